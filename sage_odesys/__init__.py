@@ -14,11 +14,16 @@ EXAMPLES::
 
 import sage.all  # noqa: F401  (in plain Python, Sage's modules import each other only in this order)
 
-from . import examples
-from .algebra.polygons import NewtonPolygon
+from . import examples, released_paths
 from .errors import LimitError, NotIntegrableError, OdesysError, ParseError, PrecisionError, VerificationError
-from .files import parse_system, read_system
-from .matrix_operators import (
+from .families.first_order.element import (
+    DifferentialOperator,
+    DifferentialOperatorRing,
+    LinearDifferentialSystem,
+    LinearDifferentialSystems,
+)
+from .families.first_order.results.local_data import LocalData, SingularPoint
+from .families.matrix_operators import (
     Decoupling,
     MatrixDifferentialOperator,
     MatrixDifferentialOperators,
@@ -27,7 +32,7 @@ from .matrix_operators import (
     minimal_indices,
     partial_multiplicities,
 )
-from .perturbed import (
+from .families.perturbed import (
     EigenvalueExpansion,
     EigenvalueExpansions,
     EpsPolygon,
@@ -44,7 +49,7 @@ from .perturbed import (
     similarity_reduced_form,
     tropical_exponents,
 )
-from .pfaffian import (
+from .families.pfaffian import (
     PfaffianExponentialClass,
     PfaffianExponentialPart,
     PfaffianExponentialSolutions,
@@ -53,16 +58,18 @@ from .pfaffian import (
     PfaffianSystem,
     PfaffianSystems,
 )
-from .progress import progress_bar
-from .results.blocks import FormalBlock
-from .results.exponentials import ExponentialClass, ExponentialSolutions
-from .results.local_data import LocalData, SingularPoint
-from .results.parts import ExponentialPart
-from .results.solution import FormalSolution
-from .results.solutions import FormalSolutions
+from .interface.files import parse_system, read_system
+from .results.exponential_classes import ExponentialClass, ExponentialSolutions
+from .results.exponential_parts import ExponentialPart
+from .results.formal_blocks import FormalBlock
+from .results.formal_solutions import FormalSolutions
+from .results.polygons import NewtonPolygon
+from .results.single_solution import FormalSolution
 from .results.spaces import ParametrizedSolutions, SolutionSpace
-from .settings import limits
-from .system import DifferentialOperator, DifferentialOperatorRing, LinearDifferentialSystem, LinearDifferentialSystems
+from .support.progress import progress_bar
+from .support.settings import limits
+
+released_paths.register()
 
 __version__ = "0.1.0"
 

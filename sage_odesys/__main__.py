@@ -1,6 +1,6 @@
 """``sage -python -m sage_odesys`` is the command ``odesys``."""
 
-from .command import main
+from .interface.command import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

@@ -17,8 +17,8 @@ from typing import Any
 from sage.matrix.constructor import matrix
 from sage.symbolic.ring import SR
 
-from .perturbed.system import PerturbedSystem
-from .system import LinearDifferentialSystem
+from .families.first_order.element import LinearDifferentialSystem
+from .families.perturbed.element import PerturbedSystem
 
 __all__ = [
     "airy",

@@ -10,7 +10,7 @@ from sage_odesys import (
     eigenvalue_expansions,
     examples,
 )
-from tests.support import R, x
+from tests.oracles import R, x
 
 a, z = SR.var("a, z")
 D = DifferentialOperatorRing(R).gen()

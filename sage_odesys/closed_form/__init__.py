@@ -1,1 +1,1 @@
-"""Global algorithms on systems over K(x): closed-form solutions, structure and apparent singularities."""
+"""Polynomial, rational and exponential solutions of systems over K(x)."""

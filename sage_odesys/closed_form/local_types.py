@@ -10,15 +10,15 @@ from functools import cached_property
 
 from sage.rings.integer_ring import ZZ
 
-from ..algebra.eigenvalues import eigenvalue_factors, rational_eigenvalues
-from ..algebra.factorization import shift_classes
 from ..algebra.fields import has_parameters, modulus_of, polynomials_over, tidy
-from ..algebra.subfields import adjoin_plain_root, coordinates_over, power_sums, rational_part
+from ..algebra.fields.factorization import shift_classes
+from ..algebra.fields.subfields import adjoin_plain_root, coordinates_over, power_sums, rational_part
+from ..algebra.matrices.eigenvalues import eigenvalue_factors, rational_eigenvalues
 from ..algebra.types import Field, Polynomial, Rational, Scalar
+from ..local.local_system import ThetaSystem
 from ..local.simple import simple_form
-from ..local.theta import ThetaSystem
-from .cleared import ClearedSystem
-from .points import Point, germ_at, point_of
+from ..poles.cleared_system import ClearedSystem
+from ..poles.places import Place, germ_at, place_of
 
 _LARGEST_INTEGER_PART = 100
 
@@ -33,7 +33,7 @@ class LocalType:
     """
 
     constants: Field
-    point: Point
+    point: Place
     terms: tuple[Scalar, ...]
 
     @cached_property
@@ -84,7 +84,7 @@ def local_types(system: ClearedSystem, pole: int | None) -> list[LocalType]:
     The finite eigenvalues of a `k`-simple form are the possible `b_k`. Remove one, and lower `k`.
     """
     constants, names = system.constants, [system.ring.variable_name()]
-    point = point_of(system, pole)
+    point = place_of(system, pole)
     start = germ_at(system, point).system
     if not start.k and point.field is not constants and has_parameters(constants):
         # Division is slow in such a field, and an apparent pole needs none.
@@ -93,7 +93,7 @@ def local_types(system: ClearedSystem, pole: int | None) -> list[LocalType]:
             lowest = [e for e in exponents if not any(e > other and e - other in ZZ for other in exponents)]
             return [LocalType(constants, point, (point.field(e),)) for e in lowest]
     found = []
-    pending: list[tuple[Point, tuple[Scalar, ...], ThetaSystem]] = [(point, (), start)]
+    pending: list[tuple[Place, tuple[Scalar, ...], ThetaSystem]] = [(point, (), start)]
     while pending:
         point, terms, local = pending.pop()
         k = start.k - len(terms)
@@ -101,7 +101,7 @@ def local_types(system: ClearedSystem, pole: int | None) -> list[LocalType]:
         factors = [f for f, _ in eigenvalue_factors(form.finite_part[1])]
         for f in factors if k else [factors[members[0][1]] for members in shift_classes(factors)]:
             embedding, b = adjoin_plain_root(f, constants, names)
-            moved = Point(embedding.target, pole, None if point.root is None else embedding(point.root))
+            moved = Place(embedding.target, pole, None if point.root is None else embedding(point.root))
             longer = (b, *map(embedding, terms))
             if k:
                 pending.append((moved, longer, form.system.extended(embedding).shifted({k: tidy(-b / k)} if b else {})))

@@ -22,11 +22,11 @@ from sage.matrix.matrix_space import MatrixSpace
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.rational_field import QQ
 
-from ..algebra.reduction import Reduction, reduction_of
-from ..algebra.subfields import rational_part
+from ..algebra.fields.modular import ModularMap, reduction_of
+from ..algebra.fields.subfields import rational_part
 from ..algebra.types import Field, Polynomial, Rational, Scalar
-from ..settings import limits
-from .cleared import ClearedSystem
+from ..poles.cleared_system import ClearedSystem
+from ..support.settings import limits
 from .local_types import LocalType
 
 FIRST_PRIME = 2**22
@@ -47,7 +47,7 @@ def _frobenius_powers(size: int, degree: int) -> list[int]:
     return [j for j in divisors if not any(k > j and k % j == 0 for k in divisors)]
 
 
-def _estimate(system: ClearedSystem, groups: Sequence[Sequence[LocalType]], reduction: Reduction) -> tuple[int, int]:
+def _estimate(system: ClearedSystem, groups: Sequence[Sequence[LocalType]], reduction: ModularMap) -> tuple[int, int]:
     """Return the cost of the search with one prime, and the degree of the finite field that it needs."""
 
     def cycles(polynomial: Polynomial) -> list[int]:
@@ -63,9 +63,9 @@ def _estimate(system: ClearedSystem, groups: Sequence[Sequence[LocalType]], redu
     return choices if degree == 1 else (choices + 10 * degree) * (8 + degree), degree
 
 
-def good_reduction(system: ClearedSystem, groups: Sequence[Sequence[LocalType]], above: int) -> Reduction:
+def good_reduction(system: ClearedSystem, groups: Sequence[Sequence[LocalType]], above: int) -> ModularMap:
     """Return a map from the constants to a finite field that contains all types, for the best of a few primes."""
-    options: list[tuple[int, int, Reduction]] = []
+    options: list[tuple[int, int, ModularMap]] = []
     prime = above
     splits = all(kind.modulus.degree() == 1 for group in groups for kind in group)
     while len(options) < _PRIMES_COMPARED and not (options and (splits or options[-1][0] < _CHEAP_SEARCH)):
@@ -82,7 +82,7 @@ def good_reduction(system: ClearedSystem, groups: Sequence[Sequence[LocalType]],
 
 
 @dataclass(frozen=True)
-class _Place:
+class _Conjugate:
     """One conjugate of a type: its root of the modulus, its point, and its terms, all in the finite field."""
 
     kind: LocalType
@@ -91,11 +91,11 @@ class _Place:
     terms: tuple[Scalar, ...]
 
 
-def _places(kind: LocalType, reduction: Reduction) -> Iterator[_Place]:
+def _places(kind: LocalType, reduction: ModularMap) -> Iterator[_Conjugate]:
     for image in reduction.continued(kind.point.field):
         label = reduction.target.zero() if image is reduction else image.images[0]
         root = None if kind.point.root is None else image(kind.point.root)
-        yield _Place(kind, label, root, tuple(map(image, kind.terms)))
+        yield _Conjugate(kind, label, root, tuple(map(image, kind.terms)))
 
 
 def _orbit(value: Scalar, exponent: int) -> list[Scalar]:
@@ -108,15 +108,15 @@ def _orbit(value: Scalar, exponent: int) -> list[Scalar]:
 class _Partial:
     """Choices at some points: the sum of the exponents, and its rational part."""
 
-    def __init__(self, rational: Rational, exponent: Scalar, parts: Sequence[_Partial | _Place]) -> None:
+    def __init__(self, rational: Rational, exponent: Scalar, parts: Sequence[_Partial | _Conjugate]) -> None:
         self.rational, self.exponent, self.parts = rational, exponent, parts
 
-    def places(self) -> Iterator[_Place]:
+    def places(self) -> Iterator[_Conjugate]:
         for part in self.parts:
-            yield from [part] if isinstance(part, _Place) else part.places()
+            yield from [part] if isinstance(part, _Conjugate) else part.places()
 
 
-def _sites(places: Sequence[_Place], exponent: int) -> list[list[_Partial]]:
+def _sites(places: Sequence[_Conjugate], exponent: int) -> list[list[_Partial]]:
     """Return for each orbit of points, under the map to the power ``exponent``, the choices that the map fixes."""
     by_label = {(place.kind, place.label): place for place in places}
     sites: dict[tuple[int | None, frozenset[Scalar]], dict[Choice, _Partial]] = {}
@@ -162,7 +162,7 @@ def _fuchs_pairs(sites: list[list[_Partial]], start: _Partial) -> list[tuple[_Pa
 class _SeriesTest:
     """The third test, for degree bounds up to ``degree``."""
 
-    def __init__(self, system: ClearedSystem, reduction: Reduction, degree: int) -> None:
+    def __init__(self, system: ClearedSystem, reduction: ModularMap, degree: int) -> None:
         self.field: Field = reduction.target
         self.ring, self.size, self.length = self.field["x"], system.size, degree + system.size + 1
         self.centre = self.field(self.field.characteristic() * 5 // 13 + 1234)
@@ -188,7 +188,7 @@ class _SeriesTest:
             terms.append(slopes[k] * ~self.field(k))
         return MatrixSpace(self.field, self.length, self.size**2)([c for term in terms for c in term.list()])
 
-    def _inverse_exponential(self, place: _Place) -> Polynomial:
+    def _inverse_exponential(self, place: _Conjugate) -> Polynomial:
         """Return the series `e` with `e(0) = 1` and `e'/e = -u`, for the share `u` of one place."""
         t, terms = self.ring.gen(), place.terms
         if place.root is None:
@@ -203,10 +203,10 @@ class _SeriesTest:
             values.append(total / (k * bottom[0]))
         return self.ring(values)
 
-    def _factor(self, part: _Partial | _Place) -> Polynomial:
+    def _factor(self, part: _Partial | _Conjugate) -> Polynomial:
         if id(part) not in self._factors:
-            value = self._inverse_exponential(part) if isinstance(part, _Place) else self.ring.one()
-            for piece in () if isinstance(part, _Place) else part.parts:
+            value = self._inverse_exponential(part) if isinstance(part, _Conjugate) else self.ring.one()
+            for piece in () if isinstance(part, _Conjugate) else part.parts:
                 value = value.multiplication_trunc(self._factor(piece), self.length)
             self._factors[id(part)] = value
         return self._factors[id(part)]
@@ -224,7 +224,7 @@ class _SeriesTest:
 
 
 def candidates(
-    system: ClearedSystem, groups: Sequence[Sequence[LocalType]], offset: Scalar, reduction: Reduction
+    system: ClearedSystem, groups: Sequence[Sequence[LocalType]], offset: Scalar, reduction: ModularMap
 ) -> Iterator[Choice]:
     """
     Yield the choices of one type from each group at each conjugate point that pass the three tests.

@@ -18,63 +18,46 @@ from typing import Any
 
 from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.lazy_series_ring import LazyLaurentSeriesRing
-from sage.structure.element import Element
-from sage.symbolic.expression import Expression
 
-from ..algebra import fields, functions
+from ..algebra import fields
+from ..algebra.fields import functions
 from ..algebra.types import Field, Function
-from .reader import Reader
-from .survey import (
-    Survey,
-    as_element,
-    is_lazy_ring,
-)
+from .convert import Converter
+from .scan import Scan, as_element, is_lazy_ring
+from .variables import variable_name
 
 _SPARE_TERMS = 20
 """A rational function among truncated series is expanded this far past all their O-terms."""
 
 
-def variable_name(variable: Any) -> str:
-    """Return the name of a generator, a symbolic variable or a name."""
-    name = variable if isinstance(variable, str) else str(variable)
-    if isinstance(variable, Element) and not isinstance(variable, Expression):
-        ring = variable.parent()
-        is_generator = name in getattr(ring, "_names", ()) and not fields.is_extension(ring)
-    else:
-        is_generator = isinstance(variable, str) or (isinstance(variable, Expression) and variable.is_symbol())
-    if not (is_generator and name.isidentifier()):
-        raise ValueError(f"the variable must be a generator or a name, not {variable!r}")
-    return name
-
-
-def _choose_variable(survey: Survey, variable: Any) -> str:
+def _choose_variable(scan: Scan, variable: Any) -> str:
     if variable is not None:
         name = variable_name(variable)
-    elif len(survey.series) == 1:
-        name = next(iter(survey.series))
+    elif len(scan.series) == 1:
+        name = next(iter(scan.series))
     else:
         # A symbol that some entry has among its coefficients is a parameter.
-        names = [name for name in survey.candidates if name not in survey.parameters] or survey.candidates
+        names = [name for name in scan.candidates if name not in scan.parameters] or scan.candidates
         if len(names) > 1:
             raise ValueError(f"the variable is ambiguous: it could be {' or '.join(names)}; choose it with variable=")
-        name = names[0] if names else fields.fresh_name("xz", _taken_names(survey))
-    for other, label in survey.series.items():
+        name = names[0] if names else fields.fresh_name("xz", _taken_names(scan))
+    for other, label in scan.series.items():
         if other != name:
             raise ValueError(f"{label} is a series in {other}, but the variable is {name}")
-    for field in (*survey.number_fields, *survey.extensions):
+    for field in (*scan.number_fields, *scan.extensions):
         if name in fields.names_in(field):
             raise ValueError(f"the variable {name} is also the name of a constant, in {field}")
     return name
 
 
-def _taken_names(survey: Survey) -> list[str]:
-    return [name for field in (*survey.number_fields, *survey.extensions) for name in fields.names_in(field)]
+def _taken_names(scan: Scan) -> list[str]:
+    return [name for field in (*scan.number_fields, *scan.extensions) for name in fields.names_in(field)]
 
 
-def _series_field(kind: Any, survey: Survey, reader: Reader) -> Field:
+def _series_field(kind: Any, scan: Scan, converter: Converter) -> Field:
     """Return K((x)): the user's own ring, with its options, if the input has it."""
-    own = [ring for ring in survey.series_rings if isinstance(ring, kind) and ring.base_ring() is reader.constants]
-    return own[0] if own else kind(reader.constants, reader.name)
+    own = [ring for ring in scan.series_rings if isinstance(ring, kind) and ring.base_ring() is converter.constants]
+    return own[0] if own else kind(converter.constants, converter.name)
 
 
 def convert(
@@ -92,26 +75,26 @@ def convert(
     elements = {label: as_element(value, label) for label, value in values.items()}
     if within is not None and all(value.parent() is within for value in elements.values()):
         return within, list(elements.values())
-    survey = Survey()
+    scan = Scan()
     if within is not None:
-        survey.add(within.one(), "the system")
+        scan.add(within.one(), "the system")
     for label, value in elements.items():
-        survey.add(value, label)
-    reader = Reader(survey, _choose_variable(survey, variable if within is None else within.variable_name()))
-    if not (survey.truncated or survey.lazy):
-        return reader.rational, [reader.function(value, label) for label, value in elements.items()]
-    known = {label: reader.with_o_term(v, label) for label, v in elements.items() if not is_lazy_ring(v.parent())}
+        scan.add(value, label)
+    converter = Converter(scan, _choose_variable(scan, variable if within is None else within.variable_name()))
+    if not (scan.truncated or scan.lazy):
+        return converter.rational, [converter.function(value, label) for label, value in elements.items()]
+    known = {label: converter.with_o_term(v, label) for label, v in elements.items() if not is_lazy_ring(v.parent())}
     if (
-        survey.lazy
+        scan.lazy
         and all(bound == inf for _, bound in known.values())
         and not (within is not None and functions.is_truncated(within))
     ):
-        field = _series_field(LazyLaurentSeriesRing, survey, reader)
+        field = _series_field(LazyLaurentSeriesRing, scan, converter)
         return field, [
-            functions.expand(known[k][0], field, inf) if k in known else reader.lazy(v, field)
+            functions.expand(known[k][0], field, inf) if k in known else converter.lazy(v, field)
             for k, v in elements.items()
         ]
-    field = _series_field(LaurentSeriesRing, survey, reader)
+    field = _series_field(LaurentSeriesRing, scan, converter)
     poles = -min((functions.valuation_below(f, 0) for f, _ in known.values()), default=0)
     working = int(max([0, *(bound for _, bound in known.values() if bound < inf)]) + 2 * poles) + _SPARE_TERMS
     result = []
@@ -119,7 +102,7 @@ def convert(
         if label in known:
             result.append(functions.with_precision(functions.expand(known[label][0], field, working), known[label][1]))
         else:
-            value = reader.lazy(value, LazyLaurentSeriesRing(reader.constants, reader.name))
+            value = converter.lazy(value, LazyLaurentSeriesRing(converter.constants, converter.name))
             low = int(functions.valuation_below(value, 0))
             result.append(field([value[k] for k in range(low, working)]).shift(low).add_bigoh(working))
     return field, result

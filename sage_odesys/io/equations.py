@@ -10,7 +10,8 @@ from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator
 from sage.symbolic.ring import SR
 
-from . import entries, shapes
+from . import shapes
+from .variables import variable_name
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def _highest_derivative(expression: Any) -> int:
 
 def _unknowns(unknowns: Any, variable: Any) -> tuple[list[Any], Any]:
     given = list(unknowns) if shapes.is_vector(unknowns) else [unknowns]
-    x = None if variable is None else SR.var(entries.variable_name(variable))
+    x = None if variable is None else SR.var(variable_name(variable))
     functions = [y(x) if isinstance(y, SymbolicFunction) and x is not None else y for y in given]
     for y in functions:
         if not (isinstance(y, Expression) and isinstance(y.operator(), SymbolicFunction) and len(y.operands()) == 1):

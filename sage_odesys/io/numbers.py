@@ -9,8 +9,8 @@ from sage.rings.qqbar import AA, QQbar, number_field_elements_from_algebraics
 from sage.rings.rational_field import QQ
 from sage.structure.element import get_coercion_model
 
-from ..algebra.extensions import GENERATOR_NAMES, power_part
 from ..algebra.fields import find_in, fresh_name, is_embedded, is_number_field
+from ..algebra.fields.extensions import GENERATOR_NAMES, power_part
 from ..algebra.types import Field, Scalar
 
 

@@ -9,7 +9,8 @@ from typing import Any
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
 from sage.structure.element import Matrix, Vector
 
-from ..algebra.function_matrices import Rows
+from ..algebra.matrices.function_matrices import Rows
+from ..support.settings import limits
 
 
 def _items(value: Any) -> list[Any] | None:
@@ -92,3 +93,46 @@ def checked_integer(value: Any, name: str, least: int) -> int:
     if result < least:
         raise ValueError(f"{name} must be {'positive' if least == 1 else f'at least {least}'}, not {value}")
     return result
+
+
+def checked_order(order: Any) -> int:
+    """Return the argument ``order`` as a positive integer within the limit."""
+    result = checked_integer(order, "the order", 1)
+    limits.check("series_terms", result, "the order")
+    return result
+
+
+def choice(name: str, value: Any, options: Sequence[str]) -> str:
+    """Return the argument ``name`` after checking that it is one of ``options``."""
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"the {name} must be {' or '.join(map(repr, options))}, not {value!r}")
+    return value
+
+
+def rows_of(matrix: Any, name: str) -> list[list[Any]]:
+    """Return the rows of a matrix, or of a list of rows, of any shape."""
+    if not is_vector(matrix):
+        raise TypeError(f"{name} must be a matrix or a list of rows, not {type(matrix).__name__}")
+    if isinstance(matrix, Matrix):
+        matrix = [[matrix[i, j] for j in range(matrix.ncols())] for i in range(matrix.nrows())]
+    rows = []
+    for i, row in enumerate(matrix):
+        if isinstance(row, Matrix) or not is_vector(row):
+            raise TypeError(f"row {i} of {name} must be a list, not {type(row).__name__}")
+        rows.append(list(row))
+        if len(row) != len(rows[0]):
+            raise ValueError(f"row {i} of {name} has {len(row)} entries, but row 0 has {len(rows[0])}")
+    if not (rows and rows[0]):
+        raise ValueError(f"{name} is empty; it must have at least one row and one column")
+    return rows
+
+
+def vector_values(vector: Any, size: int, name: str, counted: str) -> dict[str, Any]:
+    """Return the labelled entries of a vector that must have one for each of ``size`` things called ``counted``."""
+    if isinstance(vector, Matrix) and 1 in vector.dimensions():
+        vector = vector.list()
+    if isinstance(vector, Matrix) or not is_vector(vector):
+        raise TypeError(f"{name} must be a vector or a list, not {type(vector).__name__}")
+    if len(vector) != size:
+        raise ValueError(f"{name} has {len(vector)} entries, but the number of {counted} is {size}")
+    return vector_entries(vector, size, name)

@@ -13,9 +13,9 @@ from sage.symbolic.constants import I, pi
 from sage.symbolic.ring import SR
 
 from ..algebra import fields
-from ..algebra.extensions import power_part
+from ..algebra.fields.extensions import power_part
+from ..algebra.fields.polynomial_terms import exponent_tuple
 from ..algebra.types import Expression, Field, Polynomial, SageMatrix, Scalar
-from .survey import exponent_tuple
 
 
 def ordered_roots(polynomial: Polynomial) -> list[Scalar]:

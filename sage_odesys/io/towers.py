@@ -12,9 +12,10 @@ from typing import Any
 from sage.rings.function_field.function_field import FunctionField
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_field
 
-from ..algebra import fields, functions
-from ..algebra.extensions import simple_extension
-from ..algebra.factorization import factor
+from ..algebra import fields
+from ..algebra.fields import functions
+from ..algebra.fields.extensions import simple_extension
+from ..algebra.fields.factorization import factor
 from ..algebra.types import Field, Scalar
 
 

@@ -6,14 +6,18 @@ Substitute `z = c t^s`, remove the exponential, take a 0-simple form, and run it
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from math import inf
+from typing import Protocol
 
-from .. import progress
-from ..algebra import graphs, matrices
-from ..algebra.matrices import Matrix
-from ..algebra.series import MatrixSeries
-from ..settings import limits
-from .exponential import Part
+from ..algebra import matrices
+from ..algebra.matrices import Matrix, function_matrices, graphs
+from ..algebra.matrices.function_matrices import Rows
+from ..algebra.series import MatrixSeries, conversion
+from ..algebra.types import Field, Function
+from ..support import progress
+from ..support.settings import limits
+from .exponential_tree import Part
 from .exponents import ExponentClass, Exponents
 from .germ import Germ
 from .recurrence import Recurrence
@@ -101,3 +105,49 @@ class Expansion:
         field = self.part.field
         blocks = [matrices.plus_scalar(f.exponent_matrix, min(f.valuations)) for f in self.families]
         return matrices.block_diagonal(field, blocks)
+
+
+class Columns(Protocol):
+    """Some columns of a block; see :class:`Family`."""
+
+    @property
+    def series(self) -> MatrixSeries: ...
+
+    @property
+    def valuations(self) -> Sequence[int]: ...
+
+    @property
+    def delays(self) -> Sequence[int]: ...
+
+
+class BlockExpansion(Protocol):
+    """The solutions with one exponential part; see :class:`Expansion`."""
+
+    @property
+    def part(self) -> Part: ...
+
+    @property
+    def is_exact(self) -> bool: ...
+
+    @property
+    def families(self) -> Sequence[Columns]: ...
+
+    def exponent_matrix(self) -> Matrix: ...
+
+
+def laurent_columns(expansion: BlockExpansion, ring: Field, order: int) -> Rows:
+    r"""
+    Return `\Phi`, each column with ``order`` terms in `z` past its valuation, whatever the precision of the
+    input.
+    """
+    length = order * expansion.part.s
+    limits.check("series_terms", length, "the number of terms")
+    columns: list[Sequence[Function]] = []
+    for family in expansion.families:
+        # Where terms are free, the first entry of each column gets the full number too.
+        stops = [
+            low + delay * expansion.is_exact + length
+            for low, delay in zip(family.valuations, family.delays, strict=True)
+        ]
+        columns += conversion.series_columns(family.series, min(family.valuations), stops, ring)
+    return function_matrices.transpose(columns)

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate
 
-from ..algebra import linear, matrices, pencils
-from ..algebra.factorization import shift_classes
+from ..algebra import matrices
 from ..algebra.fields import as_rational
-from ..algebra.matrices import Matrix
-from ..algebra.spectral import PrimaryComponent, primary_components
-from ..algebra.sylvester import Sylvester
+from ..algebra.fields.factorization import shift_classes
+from ..algebra.matrices import Matrix, linear, pencils
+from ..algebra.matrices.spectral import PrimaryComponent, primary_components
+from ..algebra.matrices.sylvester import Sylvester
 from ..algebra.types import Polynomial, Scalar
 from .simple import SimpleForm
 

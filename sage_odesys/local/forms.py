@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 from fractions import Fraction
 
-from ..algebra import linear, matrices, pencils, series
+from ..algebra import matrices, series
+from ..algebra.matrices import linear, pencils
 from ..algebra.series import MatrixSeries
+from .local_system import ThetaSystem
 from .simple import SimpleForm, simple_form
-from .theta import ThetaSystem
 
 
 def moser_reduction(system: ThetaSystem) -> SimpleForm:

@@ -12,14 +12,14 @@ from math import inf
 
 import numpy as np
 
-from ..algebra import functions, matrices, series
-from ..algebra.fields import names_in, over_fewest_constants
-from ..algebra.function_matrices import Rows
+from ..algebra import matrices, series
+from ..algebra.fields import functions, names_in, over_fewest_constants
+from ..algebra.matrices.function_matrices import Rows
 from ..algebra.series import MatrixSeries
-from ..algebra.tropical import Valuations
+from ..algebra.series.tropical import Valuations
 from ..algebra.types import Field, Polynomial
-from ..settings import limits
-from .theta import ThetaSystem
+from ..support.settings import limits
+from .local_system import ThetaSystem
 
 
 @dataclass(frozen=True)

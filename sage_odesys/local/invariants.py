@@ -7,11 +7,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..algebra import linear
+from ..algebra.matrices import linear
 from ..algebra.types import Polynomial
 from ..errors import PrecisionError
-from . import exponential, forms, newton, precision
-from .exponential import Part
+from . import exponential_tree, forms, newton, precision
+from .exponential_tree import Part
 from .germ import Germ
 from .simple import SimpleForm, simple_form
 
@@ -117,7 +117,7 @@ def edges(germ: Germ) -> list[newton.Edge]:
 
 def exponential_parts(germ: Germ) -> list[Part]:
     """Return the exponential parts."""
-    parts = exponential.exponential_parts(germ)
+    parts = exponential_tree.exponential_parts(germ)
     precision.require(germ, all(precision.knows_part(germ, part) for part in parts), "the exponential parts")
     return parts
 

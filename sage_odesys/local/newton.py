@@ -14,11 +14,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ..algebra import linear
+from ..algebra.matrices import linear
 from ..algebra.types import Polynomial
+from .local_system import ThetaSystem
 from .simple import SimpleForm, simple_form
 from .splitting import nilpotent_summand
-from .theta import ThetaSystem
 
 Vertex = tuple[int, Fraction]
 """A number of largest slopes, and their sum."""

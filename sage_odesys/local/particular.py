@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..algebra import linear, matrices
-from ..algebra.matrices import Matrix
+from ..algebra import matrices
+from ..algebra.matrices import Matrix, linear
 from ..algebra.series import MatrixSeries
 from .expansion import Expansion, Family
 

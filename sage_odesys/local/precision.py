@@ -19,12 +19,14 @@ from math import ceil, inf
 
 import numpy as np
 
-from ..algebra import graphs, linear, matrices, pencils, series, tropical
-from ..algebra.pencils import WeierstrassForm
-from ..algebra.tropical import Valuations
+from ..algebra import matrices, series
+from ..algebra.matrices import graphs, linear, pencils
+from ..algebra.matrices.pencils import WeierstrassForm
+from ..algebra.series import tropical
+from ..algebra.series.tropical import Valuations
 from ..errors import PrecisionError
 from .expansion import Expansion, Family
-from .exponential import Part
+from .exponential_tree import Part
 from .germ import Germ
 from .simple import SimpleForm, simple_form
 

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from ..algebra import functions, graphs, matrices, series
-from ..algebra.function_matrices import Rows
+from ..algebra import matrices, series
+from ..algebra.fields import functions
+from ..algebra.matrices import graphs
+from ..algebra.matrices.function_matrices import Rows
 from . import invariants, splitting
 from .germ import Germ
-from .theta import ThetaSystem
+from .local_system import ThetaSystem
 
 
 def is_split(rows: Rows, germ: Germ) -> bool:

@@ -15,13 +15,13 @@ from collections.abc import Iterable
 from itertools import accumulate
 from math import inf
 
-from .. import progress
 from ..algebra import matrices
 from ..algebra.matrices import Matrix
+from ..algebra.matrices.sylvester import solve_stein
 from ..algebra.series import MatrixSeries
-from ..algebra.sylvester import solve_stein
+from ..support import progress
 from .exponents import ExponentClass, Exponents, StepSolver
-from .theta import ThetaSystem
+from .local_system import ThetaSystem
 
 
 class Recurrence(MatrixSeries):

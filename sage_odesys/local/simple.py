@@ -22,11 +22,11 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..algebra import differential_pencils, matrices, pencils, series
-from ..algebra.linear import Subspace
-from ..algebra.matrices import Matrix
+from ..algebra import matrices, series
+from ..algebra.matrices import Matrix, differential_pencils, pencils
+from ..algebra.matrices.linear import Subspace
 from ..algebra.series import MatrixSeries
-from .theta import ThetaSystem
+from .local_system import ThetaSystem
 
 
 def _shear(space: Subspace) -> MatrixSeries:

@@ -12,15 +12,15 @@ from __future__ import annotations
 from collections.abc import Iterable
 from math import inf
 
-from ..algebra import linear, matrices, pencils, series
-from ..algebra.factorization import shift_classes
-from ..algebra.linear import Subspace
-from ..algebra.matrices import Matrix
+from ..algebra import matrices, series
+from ..algebra.fields.factorization import shift_classes
+from ..algebra.matrices import Matrix, linear, pencils
+from ..algebra.matrices.linear import Subspace
+from ..algebra.matrices.spectral import PrimaryComponent, primary_components
+from ..algebra.matrices.sylvester import Sylvester, solve_stein
 from ..algebra.series import MatrixSeries
-from ..algebra.spectral import PrimaryComponent, primary_components
-from ..algebra.sylvester import Sylvester, solve_stein
 from ..algebra.types import Polynomial
-from .theta import ThetaSystem
+from .local_system import ThetaSystem
 
 
 class Summand(MatrixSeries):

@@ -1,1 +1,1 @@
-"""The objects that the solvers return."""
+"""The objects that the solvers of more than one family return, and the bases of all results."""

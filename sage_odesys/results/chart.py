@@ -9,7 +9,7 @@ from sage.misc.latex import latex
 from .. import storage
 from ..algebra import fields
 from ..algebra.types import Function
-from ..values import Value
+from .bases import Value
 
 
 @storage.reader("chart", 1)

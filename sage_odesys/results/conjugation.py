@@ -8,12 +8,12 @@ from functools import partial
 from sage.rings.qqbar import QQbar
 
 from ..algebra import fields
-from ..algebra.extensions import adjoin_root
-from ..algebra.factorization import factor
+from ..algebra.fields.extensions import adjoin_root
+from ..algebra.fields.factorization import factor
 from ..algebra.types import Expression, Field, Polynomial, Scalar
 from ..io.symbolic import complex_roots, symbolic_roots, to_complex, to_symbolic
-from ..settings import limits
-from .solution import FormalSolution
+from ..support.settings import limits
+from .single_solution import FormalSolution
 
 
 class _NeedsRoot(Exception):

@@ -7,8 +7,11 @@ from math import factorial
 
 from sage.rings.laurent_series_ring import LaurentSeriesRing
 
-from ..algebra import function_matrices, functions, matrices
-from ..algebra.function_matrices import Rows
+from ..algebra import matrices
+from ..algebra.fields import functions
+from ..algebra.matrices import function_matrices
+from ..algebra.matrices.function_matrices import Rows
+from ..algebra.series import conversion
 from ..algebra.types import Field, Function
 from ..local.particular import Particular
 
@@ -44,5 +47,5 @@ def written_out(
     low = next(series.terms())[0]
     if require:
         require({j: low + order for j, _ in weights.support()}, f"a particular solution to order {order}")
-    lists = function_matrices.transpose(function_matrices.coefficient_lists(series, low, low + order - 1))
+    lists = function_matrices.transpose(conversion.coefficient_lists(series, low, low + order - 1))
     return [[ring(terms).add_bigoh(order).shift(low + solution.exponent) for terms in column] for column in lists]

@@ -3,45 +3,15 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
-from typing import Protocol
+from collections.abc import Callable
 
 from ..algebra import fields
-from ..algebra.function_matrices import Rows
-from ..algebra.matrices import Matrix
-from ..algebra.series import MatrixSeries
+from ..algebra.matrices.function_matrices import Rows
 from ..algebra.types import Field, Function, SageMatrix, Scalar
-from ..local.exponential import Part
-from ..values import Value
+from ..local.expansion import BlockExpansion
+from ..local.exponential_tree import Part
+from .bases import Value
 from .chart import Chart
-
-
-class Columns(Protocol):
-    """Some columns of a block; see :class:`~sage_odesys.local.expansion.Family`."""
-
-    @property
-    def series(self) -> MatrixSeries: ...
-
-    @property
-    def valuations(self) -> Sequence[int]: ...
-
-    @property
-    def delays(self) -> Sequence[int]: ...
-
-
-class Block(Protocol):
-    """The solutions with one exponential part; see :class:`~sage_odesys.local.expansion.Expansion`."""
-
-    @property
-    def part(self) -> Part: ...
-
-    @property
-    def is_exact(self) -> bool: ...
-
-    @property
-    def families(self) -> Sequence[Columns]: ...
-
-    def exponent_matrix(self) -> Matrix: ...
 
 
 class LocalProblem(Value):
@@ -74,7 +44,7 @@ class LocalProblem(Value):
         """Return all exponential parts or, if ``regular``, at most the zero one."""
 
     @abstractmethod
-    def expansion(self, part: Part) -> Block:
+    def expansion(self, part: Part) -> BlockExpansion:
         """Return the solutions with one exponential part; every call continues the same series."""
 
     @abstractmethod

@@ -8,17 +8,14 @@ from collections.abc import Callable, Iterable
 from sage.misc.latex import latex
 from sage.rings.rational_field import QQ
 
-from ..algebra import fields, functions
+from ..algebra import fields
+from ..algebra.fields import functions
+from ..algebra.fields.functions import terms_of
 from ..algebra.types import Expression, Field, Function, Rational, Scalar
 from ..io.symbolic import root_of_unity, to_symbolic
 from .chart import Chart, defining_polynomial
 
 Terms = Iterable[tuple[int, Scalar]]
-
-
-def terms_of(series: Function) -> list[tuple[int, Scalar]]:
-    """Return the exponents and coefficients of a Laurent series or polynomial, lowest first."""
-    return [(int(k), c) for k, c in zip(series.exponents(), series.coefficients(), strict=True)]
 
 
 def is_sum(text: str) -> bool:

@@ -12,9 +12,9 @@ from sage.rings.integer_ring import ZZ
 from .. import storage
 from ..algebra.types import SageVector
 from ..errors import VerificationError
-from ..interrupts import protected
-from ..values import Value
-from .equations import Equation, Vector
+from ..support.interrupts import protected
+from .bases import Value
+from .solved_equations import Equation, Vector
 
 
 def frozen_vector(entries: Vector) -> SageVector:

@@ -12,13 +12,15 @@ from math import inf
 
 from sage.arith.functions import lcm
 
-from ..algebra import fields, functions, graphs, linear, matrices
-from ..algebra.factorization import factor, shift_classes
-from ..algebra.function_matrices import Rows
+from ..algebra import fields, matrices
+from ..algebra.fields import functions
+from ..algebra.fields.factorization import factor, shift_classes
+from ..algebra.fields.functions import terms_of
+from ..algebra.matrices import graphs, linear
+from ..algebra.matrices.function_matrices import Rows
 from ..algebra.types import Field, Function, Polynomial, SageMatrix, Scalar
 from ..errors import VerificationError
-from .notation import terms_of
-from .parts import ExponentialPart
+from .exponential_parts import ExponentialPart
 
 
 def _cleared_row(row: Sequence[Function], length: int) -> list[tuple[list[tuple[int, Scalar]], float]]:

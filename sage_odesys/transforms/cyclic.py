@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from random import Random
 
-from ..algebra import function_matrices, functions
-from ..algebra.function_matrices import Rows
+from ..algebra.fields import functions
+from ..algebra.matrices import function_matrices
+from ..algebra.matrices.function_matrices import Rows
 from ..algebra.types import Field, Function
 from ..errors import LimitError, PrecisionError
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..algebra import function_matrices
-from ..algebra.function_matrices import Rows
+from ..algebra.matrices import function_matrices
+from ..algebra.matrices.function_matrices import Rows
 from ..algebra.types import Function
 
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from math import inf
 
-from ..algebra import function_matrices, functions
-from ..algebra.function_matrices import Rows
+from ..algebra.fields import functions
+from ..algebra.matrices import function_matrices
+from ..algebra.matrices.function_matrices import Rows
 from ..algebra.types import Field, Function
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import combinations, combinations_with_replacement, product
 
-from ..algebra import functions
-from ..algebra.function_matrices import Rows
+from ..algebra.fields import functions
+from ..algebra.matrices.function_matrices import Rows
 
 
 def direct_sum(blocks: Sequence[Rows]) -> Rows:

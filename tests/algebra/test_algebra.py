@@ -5,11 +5,12 @@ from random import Random
 import pytest
 from sage.all import QQ, NumberField, QuadraticField, matrix, polygen, prod
 
-from sage_odesys.algebra import linear, matrices, pencils
-from sage_odesys.algebra.extensions import adjoin_root
-from sage_odesys.algebra.factorization import factor, shift_classes
+from sage_odesys.algebra import matrices
 from sage_odesys.algebra.fields import degree_over
-from sage_odesys.algebra.sylvester import Sylvester
+from sage_odesys.algebra.fields.extensions import adjoin_root
+from sage_odesys.algebra.fields.factorization import factor, shift_classes
+from sage_odesys.algebra.matrices import linear, pencils
+from sage_odesys.algebra.matrices.sylvester import Sylvester
 
 ONE, TWO, ROOT = QQ["a"].fraction_field(), QQ["a,b"].fraction_field(), QuadraticField(2, "r")
 FIELDS = [

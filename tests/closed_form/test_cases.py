@@ -8,7 +8,7 @@ from tests.closed_form.support import (
     decomposed,
     derivative,
 )
-from tests.support import R, case_system, cases
+from tests.oracles import R, case_system, cases
 
 CASES = [case for case in cases("first-order", "system") if "rational_dimension" in case["expect"]]
 

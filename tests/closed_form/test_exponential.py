@@ -4,9 +4,9 @@ import pytest
 from sage.all import QQ, companion_matrix, matrix
 
 from sage_odesys import LimitError, LinearDifferentialSystem, VerificationError, limits
-from sage_odesys.results.exponentials import ExponentialClass, ExponentialSolutions
+from sage_odesys.results.exponential_classes import ExponentialClass, ExponentialSolutions
 from tests.closed_form.support import FIELDS, assert_exponential, direct_sum, hidden, setting
-from tests.support import F, R, x
+from tests.oracles import F, R, x
 
 
 def shape(system):

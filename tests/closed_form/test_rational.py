@@ -7,7 +7,7 @@ from sage.misc import sage_unittest
 from sage_odesys import LimitError, LinearDifferentialSystem, VerificationError, limits
 from sage_odesys.results.spaces import SolutionSpace
 from tests.closed_form.support import FIELDS, derivative, direct_sum, hidden, setting
-from tests.support import F, x
+from tests.oracles import F, x
 
 
 @pytest.mark.parametrize(

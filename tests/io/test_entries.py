@@ -36,8 +36,8 @@ from sage.all import (
 )
 
 from sage_odesys import LimitError, LinearDifferentialSystem
-from sage_odesys.compatibility import LAZY_POWER_SERIES_RINGS
-from tests.support import F, R, x
+from sage_odesys.support.compatibility import LAZY_POWER_SERIES_RINGS
+from tests.oracles import F, R, x
 
 X, a, b = SR.var("x, a, b")
 

@@ -5,7 +5,7 @@ from sage.all import QQ, SR, sin
 from sage.symbolic.function_factory import function
 
 from sage_odesys import DifferentialOperatorRing, LinearDifferentialSystem, MatrixDifferentialOperator
-from tests.support import R, x
+from tests.oracles import R, x
 
 t, k = SR.var("t, k")
 u, v = function("u")(t), function("v")(t)

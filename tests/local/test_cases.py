@@ -3,7 +3,7 @@
 import pytest
 from sage.all import QQ, SR
 
-from tests.support import PARTS, assert_solves, case_point, case_system, cases, class_polynomial, class_polynomials
+from tests.oracles import PARTS, assert_solves, case_point, case_system, cases, class_polynomial, class_polynomials
 
 CASES = cases("first-order", "system")
 each_case = pytest.mark.parametrize("case", CASES, ids=[case["id"] for case in CASES])

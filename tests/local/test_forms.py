@@ -6,7 +6,7 @@ import pytest
 from sage.all import QQ, LaurentSeriesRing, PolynomialRing, diagonal_matrix, identity_matrix, lcm, matrix
 
 from sage_odesys import LinearDifferentialSystem
-from tests.support import F, R, gauge, planted_system, x
+from tests.oracles import F, R, gauge, planted_system, x
 
 LAMBDA = PolynomialRing(QQ, "r")
 

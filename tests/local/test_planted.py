@@ -6,7 +6,7 @@ import pytest
 from sage.all import QQ, QuadraticField, block_diagonal_matrix, ceil, matrix, oo
 
 from sage_odesys import LinearDifferentialSystem
-from tests.support import (
+from tests.oracles import (
     PARTS,
     F,
     Planted,

@@ -6,7 +6,7 @@ import pytest
 from sage.all import QQ, LaurentSeriesRing, LazyLaurentSeriesRing, O, factorial, matrix, oo
 
 from sage_odesys import LinearDifferentialSystem, PrecisionError
-from tests.support import F, case_point, case_system, cases, class_polynomials, planted_system, x
+from tests.oracles import F, case_point, case_system, cases, class_polynomials, planted_system, x
 
 L = LaurentSeriesRing(QQ, "x", default_prec=60)
 z = L.gen()

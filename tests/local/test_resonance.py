@@ -6,9 +6,9 @@ import pytest
 from sage.all import QQ, block_matrix, factorial, identity_matrix, matrix, oo, zero_matrix
 
 from sage_odesys import LimitError, LinearDifferentialSystem, limits
-from sage_odesys.algebra.kernels.rational import RationalMatrix
+from sage_odesys.algebra.matrices.kernels.flint import RationalMatrix
 from sage_odesys.local.recurrence import Recurrence
-from tests.support import F, gauge, jordan_sizes, random_gauge, x
+from tests.oracles import F, gauge, jordan_sizes, random_gauge, x
 
 
 def bessel(nu):

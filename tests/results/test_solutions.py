@@ -21,7 +21,7 @@ from sage.all import (
 )
 
 from sage_odesys import DifferentialOperatorRing, LimitError, LinearDifferentialSystem, examples, limits
-from tests.support import R, x
+from tests.oracles import R, x
 
 X, a, b, nu = SR.var("x, a, b, nu")
 AIRY = LinearDifferentialSystem([[0, 1], [x, 0]])

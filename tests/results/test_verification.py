@@ -5,7 +5,7 @@ from sage.all import QQ, matrix, oo
 
 from sage_odesys import FormalSolutions, LinearDifferentialSystem, VerificationError
 from sage_odesys.results import verification
-from tests.support import x
+from tests.oracles import x
 
 SYSTEM = LinearDifferentialSystem([[0, 1, 0], [0, 0, 1], [2, 4 * x, 0]]).at(oo)
 

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from sage.rings.rational_field import QQ
 
 from ...algebra.types import Rational, Scalar
-from ...settings import limits
+from ...support.settings import limits
 from .source import Source
 
 

@@ -12,7 +12,7 @@ from lark import Lark, Token, UnexpectedCharacters, UnexpectedToken
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from ...settings import limits
+from ...support.settings import limits
 from .formulas import Formulas
 from .names import sage_name, spelling_kind
 

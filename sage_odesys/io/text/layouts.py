@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from ...settings import limits
+from ...support.settings import limits
 from .formulas import Formulas
 from .grammar import Formula, Group, Rule, parse
 

@@ -12,13 +12,13 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ...algebra import fields
-from ...algebra.extensions import simple_extension
-from ...algebra.factorization import factor
-from ...algebra.kernels import presentation
+from ...algebra.fields.extensions import simple_extension
+from ...algebra.fields.factorization import factor
+from ...algebra.matrices.kernels import power_basis
 from ...algebra.types import Field, Scalar
-from ...settings import limits
-from ..reader import Reader
-from ..survey import Survey
+from ...support.settings import limits
+from ..convert import Converter
+from ..scan import Scan
 from ..symbolic import ordered_roots
 from .formulas import Formulas
 from .grammar import Formula, parse
@@ -45,14 +45,14 @@ def generators(source: Source) -> dict[str, Scalar]:
         formula = parse(formulas, 0, len(formulas.source.text), is_maple=True)
         if not isinstance(formula, Formula):
             raise source.error(0, f"the constant {name} is not defined by a polynomial")
-        reader, [value] = evaluate(
+        converter, [value] = evaluate(
             formulas,
             [formula.index],
             unknown,
             result,
             [sage_name(p) for p in (parameters or "").replace(",", " ").split()],
         )
-        modulus = reader.flat.back(value).numerator()
+        modulus = converter.flat.back(value).numerator()
         if (
             modulus.degree() < 1
             or [power for _, power in factor(modulus)] != [1]
@@ -91,14 +91,14 @@ def _check_degree(formulas: Formulas, roots: list[int]) -> None:
 
 def evaluate(
     formulas: Formulas, indices: Sequence[int], variable: str, known: dict[str, Scalar], parameters: Sequence[str] = ()
-) -> tuple[Reader, list[Scalar]]:
-    """Return the values of some rows in the flattened field of a reader; the symbols in ``known`` have given values."""
-    rows, survey = formulas.rows, Survey()
+) -> tuple[Converter, list[Scalar]]:
+    """Return a converter and the values of some rows in its flattened field; ``known`` gives values to symbols."""
+    rows, scan = formulas.rows, Scan()
     for name, value in known.items():
-        survey.add(value, name)
+        scan.add(value, name)
     needed = formulas.needed(indices, skipping="root")
-    survey.ordered += parameters
-    survey.symbols += sorted({*parameters, *(name for i in indices for name in rows[i].symbols)} - set(known))
+    scan.ordered += parameters
+    scan.symbols += sorted({*parameters, *(name for i in indices for name in rows[i].symbols)} - set(known))
     roots = {}
     for index in (i for i in needed if rows[i].kind == "root"):
         row = rows[index]
@@ -110,29 +110,31 @@ def evaluate(
         [roots[index]] = formulas.evaluate(
             [index], lambda i: SR(rows[i].value) if rows[i].kind == "number" else SR.var(rows[i].value), False
         )
-        survey.add(roots[index], str(formulas.source.error(row.position, "this root")))
+        scan.add(roots[index], str(formulas.source.error(row.position, "this root")))
     _check_degree(formulas, list(roots))
-    reader = Reader(survey, variable)
+    converter = Converter(scan, variable)
 
     def leaf(index: int) -> Scalar:
         row = rows[index]
         if row.kind == "number":
-            return reader.flat.field(row.value)
+            return converter.flat.field(row.value)
         if row.kind == "root" or row.value in known:
-            return reader.flat(reader.function(roots[index] if row.kind == "root" else known[row.value], "a root"))
-        return reader.flat.field(reader.symbol(row.value))
+            return converter.flat(
+                converter.function(roots[index] if row.kind == "root" else known[row.value], "a root")
+            )
+        return converter.flat.field(converter.symbol(row.value))
 
-    return reader, formulas.evaluate(list(indices), leaf, True)
+    return converter, formulas.evaluate(list(indices), leaf, True)
 
 
 def without_needless_roots(values: list[Scalar]) -> list[Scalar] | None:
     """Return fractions over a number field as fractions over ``QQ``, if the roots cancel in all of them."""
     field = values[0].parent()
-    if not presentation.is_stacked(field):
+    if not power_basis.is_stacked(field):
         return None
     lowered = []
     for value in values:
-        first, *rest = presentation.coordinates(value)
+        first, *rest = power_basis.coordinates(value)
         if any(rest):
             return None
         lowered.append(first)

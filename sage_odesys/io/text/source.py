@@ -7,7 +7,7 @@ import re
 from bisect import bisect_right
 
 from ...errors import LimitError, ParseError
-from ...settings import limits
+from ...support.settings import limits
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -19,9 +19,9 @@ from sage.symbolic.constants import I
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ...algebra import fields
-from ...algebra.function_matrices import Rows
+from ...algebra.fields.polynomial_terms import exponent_tuple
+from ...algebra.matrices.function_matrices import Rows
 from ...algebra.types import Expression, Field, Scalar
-from ..survey import exponent_tuple
 from ..symbolic import by_square_roots, complex_roots, ordered_roots, symbolic_roots
 
 FORMATS = {".m": "mathematica", ".wl": "mathematica", ".mpl": "maple", ".mtx": "matrixmarket"}

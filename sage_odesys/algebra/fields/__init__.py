@@ -1,0 +1,192 @@
+"""
+One view of all constant fields.
+
+A constant field is a tower of simple algebraic extensions over a *ground field*, which is ``QQ``
+or a field of rational functions in parameters. Sage has a different class, with different method
+names, for each kind of storey; the functions here hide that.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import chain, count
+from typing import Any
+
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.function_field.function_field import FunctionField
+from sage.rings.number_field.number_field_base import NumberField
+from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
+
+from ..types import Field, Polynomial, Rational, Scalar
+
+_RATIONAL_POLYNOMIALS = PolynomialRing(QQ, "y")
+
+
+def is_number_field(field: Field) -> bool:
+    """Return whether ``field`` is ``QQ`` or one of Sage's number fields."""
+    return isinstance(field, NumberField)
+
+
+def is_parameter_field(field: Field) -> bool:
+    """Return whether ``field`` is the fraction field of a polynomial ring."""
+    return isinstance(field, FractionField_generic)
+
+
+def is_extension(field: Field) -> bool:
+    """Return whether ``field`` is presented as a simple algebraic extension of another field."""
+    if isinstance(field, FunctionField):
+        return field.base_field() is not field
+    return field is not QQ and isinstance(field, (NumberField, PolynomialQuotientRing_generic))
+
+
+def base_of(field: Field) -> Field:
+    """Return the field below the extension ``field``."""
+    return field.base_ring() if isinstance(field, PolynomialQuotientRing_generic) else field.base_field()
+
+
+def modulus_of(field: Field) -> Polynomial:
+    """Return the minimal polynomial of the generator of an extension over the field below."""
+    if isinstance(field, PolynomialQuotientRing_generic):
+        return field.modulus().monic()
+    return (field.relative_polynomial() if is_number_field(field) else field.polynomial()).monic()
+
+
+def degree_over(field: Field, base: Field) -> int:
+    """Return the degree of ``field``, which is ``base`` or a simple extension of it."""
+    return 1 if field is base else int(modulus_of(field).degree())
+
+
+def coordinates(value: Scalar) -> list[Scalar]:
+    """Return the coefficients of an element of an extension in the power basis."""
+    return list(value.list())
+
+
+def from_coordinates(field: Field, values: Sequence[Scalar]) -> Scalar:
+    """Return the element of an extension with the given coefficients in the power basis."""
+    if is_number_field(field) and field.is_absolute():
+        return field._element_class(field, _RATIONAL_POLYNOMIALS(list(values)))
+    return field(list(values))
+
+
+def ground_of(field: Field) -> Field:
+    """Return the field at the bottom of the tower."""
+    while is_extension(field):
+        field = base_of(field)
+    return field
+
+
+def has_parameters(field: Field) -> bool:
+    """Return whether ``field`` is transcendental over ``QQ``."""
+    return ground_of(field) is not QQ
+
+
+def is_embedded(field: Field) -> bool:
+    """Return whether the elements of a number field are definite complex numbers."""
+    return field is QQ or (is_number_field(field) and field.is_absolute() and field.coerce_embedding() is not None)
+
+
+def find_in(field: Field, value: Scalar) -> Scalar | None:
+    """Return the element of a number field that is equal to one of ``QQbar``, or ``None``."""
+    polynomial = value.minpoly()
+    roots = polynomial.roots(field, multiplicities=False) if polynomial.degree() == 1 or is_embedded(field) else []
+    return next((root for root in roots if polynomial.degree() == 1 or QQbar(root) == value), None)
+
+
+def embeds(source: Any, target: Field) -> bool:
+    """
+    Return whether ``source`` coerces into ``target``. Sage alone says so of every number field and every
+    fraction field.
+    """
+    if is_number_field(source):
+        while not is_number_field(target):
+            target = base_of(target) if is_extension(target) else target.base_ring()
+        if source is not QQ and is_embedded(source) and not target.has_coerce_map_from(source):
+            # Sage does not relate embeddings into different models of the complex numbers.
+            return find_in(target, QQbar(source.gen())) is not None
+    return bool(target.has_coerce_map_from(source))
+
+
+def as_rational(value: Scalar) -> Rational | None:
+    """Return ``value`` as a rational number, or ``None`` if it is not one."""
+    field = value.parent()
+    if field is QQ:
+        return value
+    if is_extension(field):
+        constant, *rest = coordinates(value)
+        return None if any(rest) else as_rational(constant)
+    numerator, denominator = value.numerator(), value.denominator()
+    if not (numerator.is_constant() and denominator.is_constant()):
+        return None
+    return as_rational(numerator.constant_coefficient() / denominator.constant_coefficient())
+
+
+def swells(field: Field) -> bool:
+    """Return whether Sage leaves common constants in the fractions of ``field``."""
+    return is_parameter_field(field) and field.ngens() > 1
+
+
+def tidy(value: Scalar) -> Scalar:
+    """
+    Return ``value`` with monic denominators.
+
+    EXAMPLES::
+
+        sage: from sage_odesys.algebra.fields import tidy
+        sage: a, b = QQ['a,b'].fraction_field().gens()
+        sage: tidy((2*a) / (4*b))
+        1/2*a/b
+    """
+    field = value.parent()
+    if isinstance(field, PolynomialQuotientRing_generic):
+        return field([tidy(c) for c in value.list()])
+    if not swells(field):
+        return value
+    leading = value.denominator().lc()
+    if leading == 1:
+        return value
+    return type(value)(field, value.numerator() / leading, value.denominator() / leading, coerce=False, reduce=False)
+
+
+def over_fewest_constants(polynomials: list[Polynomial]) -> list[Polynomial]:
+    """
+    Return polynomials of one ring over its number field if they are free of the parameters, and over ``QQ``
+    if they can.
+    """
+    ring = polynomials[0].parent()
+    field = ring.base_ring()
+    if is_parameter_field(field):
+        if not all(c.numerator().is_constant() and c.denominator().is_constant() for f in polynomials for c in f):
+            return polynomials
+        lists = [
+            [c.numerator().constant_coefficient() / c.denominator().constant_coefficient() for c in f]
+            for f in polynomials
+        ]
+        return over_fewest_constants([*map(ring.change_ring(field.base_ring()), lists)])
+    if field is QQ or any(as_rational(c) is None for f in polynomials for c in f):
+        return polynomials
+    return [ring.change_ring(QQ)([as_rational(c) for c in f]) for f in polynomials]
+
+
+def names_in(field: Field) -> list[str]:
+    """Return the names of all generators and parameters of ``field``."""
+    if field is QQ:
+        return []
+    if is_extension(field):
+        return [field.variable_names()[0], *names_in(base_of(field))]
+    below = field.constant_base_field() if isinstance(field, FunctionField) else field.base_ring()
+    return [*field.variable_names(), *names_in(below)]
+
+
+def fresh_name(candidates: str, taken: Iterable[str]) -> str:
+    """Return the first of the letters ``candidates`` that is not taken, or else a numbered one."""
+    used = set(taken)
+    numbered = (f"{candidates[0]}{i}" for i in count(1))
+    return next(name for name in chain(candidates, numbered) if name not in used)
+
+
+def polynomials_over(field: Field, candidates: str = "XYZ") -> Field:
+    """Return a univariate polynomial ring over ``field`` whose variable hides no name of it."""
+    return PolynomialRing(field, fresh_name(candidates, names_in(field)))

@@ -1,0 +1,175 @@
+"""Factorisation of univariate polynomials over every constant field."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+from sage.arith.functions import lcm
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+
+from ...support.interrupts import immediate
+from .. import matrices
+from ..types import Polynomial, Scalar
+from . import (
+    as_rational,
+    base_of,
+    coordinates,
+    degree_over,
+    fresh_name,
+    is_extension,
+    is_number_field,
+    is_parameter_field,
+    names_in,
+    polynomials_over,
+    tidy,
+)
+
+_QUICK_DEGREE = 24
+"""Up to this degree, factoring is too quick to need interrupting."""
+
+
+def sort_key(polynomial: Polynomial) -> tuple[Any, ...]:
+    """Return a key that orders polynomials by degree, and linear ones by their rational root."""
+    values = [(as_rational(c), c) for c in reversed(polynomial.list())]
+    return polynomial.degree(), [(1, 0, str(c)) if value is None else (0, -value, "") for value, c in values]
+
+
+def factor(*polynomials: Polynomial) -> list[tuple[Polynomial, int]]:
+    """
+    Return the monic irreducible factors of a product of nonzero polynomials, with multiplicities.
+
+    EXAMPLES::
+
+        sage: from sage_odesys.algebra.fields.factorization import factor
+        sage: K = QQ['a'].fraction_field(); a = K.gen()
+        sage: L.<b> = K.extension(polygen(K, 'y')^2 - a)
+        sage: factor((polygen(L, 'X')^2 - a)^2)
+        [(X - b, 2), (X + b, 2)]
+    """
+    total: list[tuple[Polynomial, int]] = []
+    for polynomial in polynomials:
+        for irreducible, power in _factor(polynomial):
+            same = [i for i, (known, _) in enumerate(total) if known == irreducible]
+            total.append((irreducible, int(power) + (total.pop(same[0])[1] if same else 0)))
+    return sorted(total, key=lambda pair: sort_key(pair[0])) if len(total) > 1 else total
+
+
+def _monic(polynomial: Polynomial) -> Polynomial:
+    return polynomial.parent()([tidy(c) for c in polynomial.monic().list()])
+
+
+def _factor(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
+    field = polynomial.base_ring()
+    if polynomial.degree() <= 1:
+        return [(_monic(polynomial), 1)] * polynomial.degree()
+    if is_parameter_field(field):
+        return _factor_with_parameters(polynomial)
+    if is_extension(field) and not (is_number_field(field) and base_of(field) is QQ):
+        return _factor_by_norm(polynomial)
+    with immediate(polynomial.degree() * degree_over(field, QQ) > _QUICK_DEGREE):
+        return [(f.monic(), power) for f, power in polynomial.factor()]
+
+
+def _factor_with_parameters(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
+    """Clear the denominators and factor in all variables at once."""
+    field = polynomial.base_ring()
+    flat = PolynomialRing(field.base_ring(), [*field.variable_names(), fresh_name("Y", names_in(field))])
+    variable = flat.gens()[-1]
+    denominator = lcm([c.denominator() for c in polynomial.coefficients()])
+    cleared = flat.sum(
+        flat(c.numerator() * (denominator // c.denominator())) * variable**k for k, c in polynomial.dict().items()
+    )
+    with immediate(cleared.degree() > _QUICK_DEGREE):
+        factors = cleared.factor()
+    return [
+        (_monic(polynomial.parent()([field(field.ring()(c)) for c in f.polynomial(variable).list()])), power)
+        for f, power in factors
+        if f.degree(variable)
+    ]
+
+
+@dataclass(frozen=True)
+class PrimitiveElement:
+    """
+    The generator `g = y + k a` of `K(a)[y]/(f)` over `K`.
+
+    ``shift`` is `k`, ``minimal_polynomial`` is that of `g` over `K`, and ``old_generator`` holds
+    the coefficients of `a` as a polynomial in `g`.
+    """
+
+    shift: int
+    minimal_polynomial: Polynomial
+    old_generator: Sequence[Scalar]
+
+
+def primitive_element(squarefree: Polynomial) -> PrimitiveElement:
+    """Return a primitive element for a squarefree polynomial over an extension."""
+    ring, field = squarefree.parent(), squarefree.base_ring()
+    base = base_of(field)
+    size = squarefree.degree() * degree_over(field, base)
+
+    def flatten(element: Polynomial) -> list[Scalar]:
+        return [c for i in range(squarefree.degree()) for c in coordinates(element[i])]
+
+    for shift in count():
+        powers = [ring.one()]
+        for _ in range(size):
+            powers.append(powers[-1] * ring([shift * field.gen(), 1]) % squarefree)
+        columns = matrices.from_rows(base, [flatten(p) for p in (*powers, ring(field.gen()))]).transpose()
+        reduced, pivots = columns.echelon()
+        if pivots == list(range(size)):
+            relation, generator = reduced.columns([size, size + 1]).transpose().entries()
+            return PrimitiveElement(shift, polynomials_over(base)([-c for c in relation] + [1]), generator)
+    raise AssertionError("only finitely many shifts fail")
+
+
+def _factor_by_norm(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
+    """Factor over an extension by Trager's method of norms."""
+    ring, field = polynomial.parent(), polynomial.base_ring()
+    squarefree = _monic(polynomial // polynomial.gcd(polynomial.derivative()))
+    if squarefree.degree() == 1:
+        return [(squarefree, polynomial.degree())]
+    primitive = primitive_element(squarefree)
+    generator = ring([primitive.shift * field.gen(), 1])
+    result = []
+    for norm, _ in _factor(primitive.minimal_polynomial):
+        value = ring.zero()
+        for c in reversed(norm.list()):
+            value = (value * generator + ring(field(c))) % squarefree
+        irreducible = _monic(squarefree.gcd(value))
+        result.append((irreducible, polynomial.valuation(irreducible)))
+    return result
+
+
+def integer_shift(first: Polynomial, second: Polynomial) -> int | None:
+    """Return the integer to add to the roots of ``first`` to get those of ``second``, both monic, or ``None``."""
+    degree = first.degree()
+    if degree != second.degree():
+        return None
+    shift = as_rational((first[degree - 1] - second[degree - 1]) / degree)
+    if shift is None or shift.denominator() != 1:
+        return None
+    return int(shift) if degree == 1 or second(second.parent().gen() + shift) == first else None
+
+
+def shift_classes(polynomials: Sequence[Polynomial]) -> list[list[tuple[int, int]]]:
+    """
+    Group monic irreducible polynomials whose roots differ by integers.
+
+    Each class is a list of pairs (offset from the lowest roots of the class, index in
+    ``polynomials``), by increasing offset.
+    """
+    classes: list[list[tuple[int, int]]] = []
+    for index, polynomial in enumerate(polynomials):
+        for members in classes:
+            shift = integer_shift(polynomials[members[0][1]], polynomial)
+            if shift is not None:
+                members.append((shift, index))
+                break
+        else:
+            classes.append([(0, index)])
+    return [[(shift - min(members)[0], index) for shift, index in sorted(members)] for members in classes]

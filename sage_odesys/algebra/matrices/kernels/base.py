@@ -1,0 +1,99 @@
+"""The interface that every matrix kernel implements."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from sage.matrix.constructor import matrix
+
+from ...types import Field, Polynomial, SageMatrix, Scalar
+
+M = TypeVar("M", bound="Matrix")
+
+
+class Matrix(ABC):
+    """
+    An immutable matrix over a field.
+
+    Both operands of an operation are over the same field: nothing is coerced. ``*`` is the
+    matrix product, and the truth value says whether the matrix is nonzero.
+    """
+
+    __slots__ = ("field", "ncols", "nrows")
+
+    field: Field
+    nrows: int
+    ncols: int
+
+    @abstractmethod
+    def __bool__(self) -> bool: ...
+
+    @abstractmethod
+    def __add__(self: M, other: Any) -> M: ...
+
+    @abstractmethod
+    def __neg__(self: M) -> M: ...
+
+    @abstractmethod
+    def __mul__(self: M, other: Any) -> M: ...
+
+    @abstractmethod
+    def scale(self: M, factor: Scalar) -> M:
+        """Return the product with a scalar, which may be an integer."""
+
+    @abstractmethod
+    def transpose(self: M) -> M: ...
+
+    @abstractmethod
+    def rows(self: M, indices: Sequence[int]) -> M:
+        """Return the matrix of the given rows."""
+
+    @abstractmethod
+    def columns(self: M, indices: Sequence[int]) -> M:
+        """Return the matrix of the given columns."""
+
+    @abstractmethod
+    def stack(self: M, other: Any) -> M:
+        """Return this matrix on top of ``other``."""
+
+    @abstractmethod
+    def entries(self) -> list[list[Scalar]]:
+        """Return the rows as new lists of field elements."""
+
+    @abstractmethod
+    def echelon(self: M) -> tuple[M, list[int]]:
+        """Return the nonzero rows of the reduced row echelon form, and the pivot columns."""
+
+    def __sub__(self: M, other: Any) -> M:
+        return self + (-other)
+
+    def reduced(self: M) -> M:
+        """Return the same matrix in its most compact representation, for keeping."""
+        return self
+
+    def polynomials(self, later: Sequence[Any], ring: Field) -> list[Polynomial]:
+        """Return, row by row, the entries in ``ring`` of the polynomial with this and the ``later`` coefficients."""
+        zeros = [self.field.zero()] * (self.nrows * self.ncols)
+        flat = [[entry for row in term.entries() for entry in row] if term else zeros for term in (self, *later)]
+        return [ring(list(coefficients)) for coefficients in zip(*flat, strict=True)]
+
+    def augment(self: M, other: Any) -> M:
+        """Return this matrix to the left of ``other``."""
+        return self.transpose().stack(other.transpose()).transpose()
+
+    def block(self: M, indices: Sequence[int]) -> M:
+        """Return the principal submatrix on ``indices``."""
+        return self.rows(indices).columns(indices)
+
+    def support(self) -> set[tuple[int, int]]:
+        """Return the positions of the nonzero entries."""
+        return {(i, j) for i, row in enumerate(self.entries()) for j, entry in enumerate(row) if entry}
+
+    def to_sage(self) -> SageMatrix:
+        """Return a new Sage matrix with the same entries."""
+        return matrix(self.field, self.nrows, self.ncols, self.entries())
+
+    def __repr__(self) -> str:
+        return repr(self.to_sage())

@@ -1,0 +1,140 @@
+"""
+Matrices over ``QQ``, as an integer matrix and one denominator.
+
+Sage's rational matrices take a gcd for each entry of each sum and product. Here sums and products
+take at most one, and common factors are removed only by :meth:`RationalMatrix.reduced`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from sage.matrix.matrix_space import MatrixSpace
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+
+from ...types import Field, Polynomial, SageMatrix, Scalar
+from .base import Matrix
+
+_ONE = ZZ.one()
+
+
+@lru_cache(maxsize=4096)
+def _space(ring: Field, nrows: int, ncols: int) -> Any:
+    """Return a matrix space. Sage caches them weakly, and rebuilding one costs more than a product."""
+    return MatrixSpace(ring, nrows, ncols)
+
+
+def _times(matrix: SageMatrix, factor: Scalar) -> SageMatrix:
+    return matrix if factor.is_one() else matrix._lmul_(factor)
+
+
+class RationalMatrix(Matrix):
+    """The integer matrix ``numerator`` divided by the positive integer ``denominator``."""
+
+    __slots__ = ("denominator", "numerator")
+
+    def __init__(self, numerator: SageMatrix, denominator: Scalar = _ONE) -> None:
+        self.numerator, self.denominator = numerator, denominator
+        self.field = QQ
+        self.nrows = numerator.nrows()
+        self.ncols = numerator.ncols()
+
+    @classmethod
+    def from_rows(cls, rows: Sequence[Sequence[Scalar]], ncols: int) -> RationalMatrix:
+        return cls(*_space(QQ, len(rows), ncols)([entry for row in rows for entry in row])._clear_denom())
+
+    @classmethod
+    def from_dict(cls, nrows: int, ncols: int, entries: dict[tuple[int, int], Scalar]) -> RationalMatrix:
+        values = [QQ(entry) for entry in entries.values()]
+        denominator = _ONE
+        for value in values:
+            denominator = denominator.lcm(value.denominator())
+        data = _space(ZZ, nrows, ncols).zero().__copy__()
+        for position, value in zip(entries, values, strict=True):
+            data[position] = value.numerator() * (denominator // value.denominator())
+        return cls(data, denominator)
+
+    def _aligned(self, other: RationalMatrix) -> tuple[SageMatrix, SageMatrix, Scalar]:
+        """Return both numerators over a common denominator, and that denominator."""
+        mine, theirs = self.denominator, other.denominator
+        if mine == theirs:
+            return self.numerator, other.numerator, mine
+        common = mine.gcd(theirs)
+        factor = theirs // common
+        return _times(self.numerator, factor), _times(other.numerator, mine // common), mine * factor
+
+    def __bool__(self) -> bool:
+        return bool(self.numerator)
+
+    def __add__(self, other: RationalMatrix) -> RationalMatrix:
+        left, right, denominator = self._aligned(other)
+        return RationalMatrix(left + right, denominator)
+
+    def __sub__(self, other: RationalMatrix) -> RationalMatrix:
+        left, right, denominator = self._aligned(other)
+        return RationalMatrix(left - right, denominator)
+
+    def __neg__(self) -> RationalMatrix:
+        return RationalMatrix(-self.numerator, self.denominator)
+
+    def __mul__(self, other: RationalMatrix) -> RationalMatrix:
+        return RationalMatrix(self.numerator * other.numerator, self.denominator * other.denominator)
+
+    def scale(self, factor: Scalar) -> RationalMatrix:
+        factor = QQ(factor)
+        return RationalMatrix(_times(self.numerator, factor.numerator()), self.denominator * factor.denominator())
+
+    def reduced(self) -> RationalMatrix:
+        if self.denominator.is_one():
+            return self
+        common = self.denominator.gcd(self.numerator.gcd())
+        if common.is_one():
+            return self
+        entries = [entry // common if entry else entry for entry in self.numerator.list()]
+        return RationalMatrix(self.numerator.parent()(entries), self.denominator // common)
+
+    def transpose(self) -> RationalMatrix:
+        return RationalMatrix(self.numerator.transpose(), self.denominator)
+
+    def rows(self, indices: Sequence[int]) -> RationalMatrix:
+        return RationalMatrix(self.numerator.matrix_from_rows(list(indices)), self.denominator)
+
+    def columns(self, indices: Sequence[int]) -> RationalMatrix:
+        return RationalMatrix(self.numerator.matrix_from_columns(list(indices)), self.denominator)
+
+    def stack(self, other: RationalMatrix) -> RationalMatrix:
+        top, bottom, denominator = self._aligned(other)
+        return RationalMatrix(top.stack(bottom), denominator)
+
+    def entries(self) -> list[list[Scalar]]:
+        flat, width = self.to_sage().list(), self.ncols
+        return [flat[i * width : (i + 1) * width] for i in range(self.nrows)]
+
+    def echelon(self) -> tuple[RationalMatrix, list[int]]:
+        if not self:
+            return self.rows([]), []
+        data = self.to_sage()
+        data.echelonize(algorithm="flint")
+        pivots = list(data.pivots())
+        return RationalMatrix(*data._clear_denom()).rows(range(len(pivots))), pivots
+
+    def support(self) -> set[tuple[int, int]]:
+        return set(self.numerator.nonzero_positions(copy=False))
+
+    def to_sage(self) -> SageMatrix:
+        result = self.numerator.change_ring(QQ)
+        return result if self.denominator.is_one() else result._lmul_(~self.denominator)
+
+    def polynomials(self, later: Sequence[RationalMatrix], ring: Field) -> list[Polynomial]:
+        terms, size = [self, *later], self.nrows * self.ncols
+        denominator = _ONE
+        for term in reversed(terms):
+            if term and not term.denominator.divides(denominator):
+                denominator = denominator.lcm(term.denominator)
+        zeros = [ZZ.zero()] * size
+        flat = [_times(term.numerator, denominator // term.denominator).list() if term else zeros for term in terms]
+        integers, scale = ring.change_ring(ZZ), ~denominator
+        return [ring(integers(list(coefficients))) * scale for coefficients in zip(*flat, strict=True)]

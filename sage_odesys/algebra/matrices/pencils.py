@@ -1,0 +1,84 @@
+r"""
+Square matrix pencils `\lambda D - N`.
+
+Everything here comes from the Wong sequence `W_0 = 0`, `W_{i+1} = D^{-1}(N W_i)`. Its
+limit `W` holds the infinite and the right singular blocks of the Kronecker form. So `D W` lies in
+`N W`, and the pencil is regular exactly when `N` is injective on `W`.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .. import matrices
+from . import Matrix, linear
+from .linear import Subspace
+
+
+def wong_limit(d: Matrix, n: Matrix) -> tuple[Subspace, Subspace]:
+    """Return the limit `W` of the Wong sequence, and `N W`."""
+    space = linear.kernel(d)
+    while True:
+        target = linear.image(n * space.basis)
+        if space.dimension in (0, d.ncols):
+            return space, target
+        larger = linear.kernel(target.annihilator() * d)
+        if larger.dimension == space.dimension:
+            return space, target
+        space = larger
+
+
+def is_regular(d: Matrix, n: Matrix) -> bool:
+    """Return whether the determinant of the pencil is a nonzero polynomial."""
+    source, target = wong_limit(d, n)
+    return source.dimension == target.dimension
+
+
+def shrunk_subspace(d: Matrix, n: Matrix) -> tuple[Subspace, Subspace] | None:
+    """
+    Return a space `V` and the smaller space `D V + N V`, or ``None`` if the pencil is regular.
+
+    `V` contains the kernel of `D`, and is the whole space if the rows of the pencil are dependent.
+    """
+    space = linear.image(matrices.identity(d.field, d.ncols))
+    target = linear.image(d.augment(n) if d else n)
+    if target.dimension < d.nrows:
+        return space, target
+    limit, target = wong_limit(d, n)
+    if limit.dimension == target.dimension:
+        return None
+    # Add the finite blocks, the limit of V -> N^-1 (D V): they shrink nothing, but then stay untouched.
+    while (smaller := linear.kernel(linear.image(d * space.basis).annihilator() * n)).dimension < space.dimension:
+        space = smaller
+    space = linear.image(space.basis.augment(limit.basis))
+    return space, linear.image((d * space.basis).augment(n * limit.basis))
+
+
+def finite_part(d: Matrix, n: Matrix) -> tuple[Subspace, Matrix]:
+    """Return the space `V` of the finite eigenvalues of a regular pencil, and `J` with `N V = D V J`."""
+    left, _ = wong_limit(d.transpose(), n.transpose())
+    space = linear.kernel(left.basis.transpose() * n)
+    restriction = linear.solve(d * space.basis, n * space.basis)
+    assert restriction is not None
+    return space, restriction
+
+
+@dataclass(frozen=True)
+class WeierstrassForm:
+    r"""
+    Invertible matrices with ``left`` `(\lambda D - N)` ``right`` equal to
+    `\operatorname{diag}(\lambda - J, \lambda M - 1)`, where `J` is ``finite`` and `M` is ``nilpotent``.
+    """
+
+    left: Matrix
+    right: Matrix
+    finite: Matrix
+    nilpotent: Matrix
+
+
+def weierstrass_form(d: Matrix, n: Matrix, basis: Matrix, finite: Matrix) -> WeierstrassForm:
+    """Return the form of a regular pencil, given any ``basis`` of its finite part and the matrix on it."""
+    infinite = wong_limit(d, n)[0].basis
+    left = linear.inverse(matrices.side_by_side([d * basis, n * infinite]))
+    nilpotent = left.rows(range(basis.ncols, d.nrows)) * (d * infinite)
+    return WeierstrassForm(left, basis.augment(infinite), finite, nilpotent)

@@ -1,0 +1,1 @@
+"""The kinds of equations. Each has ``element.py``, ``methods``, ``results`` and ``algorithms``."""

@@ -1,0 +1,1 @@
+"""Systems `Y' = A Y + b` and scalar operators, on which the other families build."""

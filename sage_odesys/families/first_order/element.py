@@ -1,0 +1,548 @@
+"""
+Systems and scalar operators, with their parents.
+
+The two convert into each other, so they meet here; their other methods are in :mod:`.methods`.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from sage.categories.rings import Rings
+from sage.categories.sets_cat import Sets
+from sage.misc.inherit_comparison import InheritComparisonClasscallMetaclass
+from sage.misc.latex import latex
+from sage.rings.infinity import Infinity
+from sage.rings.integer_ring import ZZ
+from sage.structure.category_object import normalize_names
+
+from ... import storage
+from ...algebra import fields, ore
+from ...algebra.fields import functions
+from ...algebra.matrices import function_matrices
+from ...algebra.ore import indicial
+from ...algebra.types import Field, Function, Polynomial, Rational
+from ...io import entries, shapes
+from ...io.variables import variable_name
+from ...results.chart import Chart
+from ...results.exponential_parts import ExponentialPart
+from ...results.formal_solutions import FormalSolutions
+from ...results.polygons import NewtonPolygon
+from ...support.interrupts import protected
+from ...transforms import cyclic
+from ..parent import ParentOverFunctions, coefficient_field
+from .methods.closed_forms import ClosedForms
+from .methods.local_forms import LocalForms
+from .methods.operator_solutions import OperatorSolutions
+from .methods.singular_points import SingularPoints
+from .methods.structure import Structure
+from .results.plottable_lists import Singularities
+
+
+@protected
+class LinearDifferentialSystem(
+    LocalForms, ClosedForms, Structure, SingularPoints, metaclass=InheritComparisonClasscallMetaclass
+):
+    r"""
+    The system `dY/dx = A Y + b`.
+
+    INPUT:
+
+    - ``A`` -- a square matrix or list of rows, whose entries are numbers, polynomials, rational
+      functions, Laurent polynomials, power, Laurent or lazy series, or symbolic expressions; or a scalar
+      operator of this package, of Sage or of ore_algebra, which gives the system for `(y, y', \dots)`
+    - ``b`` -- a vector or list; for an operator `L`, also the function `b` in `L y = b`
+    - ``variable`` -- a generator or a name, needed when there are several symbols; the others are
+      parameters, and generic
+
+    Local methods act at the origin; :meth:`at` moves another point there.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import LinearDifferentialSystem
+        sage: R.<x> = QQ[]
+        sage: airy = LinearDifferentialSystem([[0, 1], [x, 0]]); airy
+        Linear differential system dY/dx = A*Y with A =
+        [0 1]
+        [x 0]
+        sage: airy.at(oo).katz_invariant()
+        3/2
+
+    With an O-term, a result is given only if the known terms determine it::
+
+        sage: L.<x> = LaurentSeriesRing(QQ)
+        sage: S = LinearDifferentialSystem([[1/x^2 + 1 + O(x^2)]])
+        sage: S.formal_solutions(order=3)
+        1 formal solution at x = 0:
+        exp(-x^(-1)) * (
+            1 + x + 1/2*x^2 + O(x^3))
+        sage: S.formal_solutions(order=5)
+        Traceback (most recent call last):
+        ...
+        sage_odesys.errors.PrecisionError: entries known up to O(x^2) do not determine the series
+        to order 5; 2 more terms, up to O(x^4), would be enough
+    """
+
+    @staticmethod
+    def __classcall_private__(cls: Any, A: Any, b: Any = None, variable: Any = None) -> Any:
+        if isinstance(A, LinearDifferentialSystem):
+            _check_variable(A.parent(), variable)
+            return A if b is None else A._from_entries(cls(A._rows, b, A.variable())._entries())
+        if foreign := shapes.foreign_operator(A):
+            A = _operator_ring(A.base_ring(), foreign[1])(A)
+        if isinstance(A, DifferentialOperator):
+            _check_variable(A.parent(), variable)
+            return cls(A.companion_system(), b) if shapes.is_vector(b) else A.companion_system(b)
+        size, values = shapes.square_entries(A, "A")
+        field, flat = entries.convert(
+            values if b is None else {**values, **shapes.vector_entries(b, size, "b")}, variable
+        )
+        parent = LinearDifferentialSystems(field, size)
+        return parent.element_class(parent, shapes.as_rows(flat, size), flat[size * size :] or [field.zero()] * size)
+
+    def scalar_operator(self, cyclic_vector: Any = None, transformation: bool = False) -> Any:
+        r"""
+        Return the monic operator of order `n` that annihilates `y = u Y` for the solutions of `Y' = A Y`.
+
+        The right-hand side plays no part. No solver needs this conversion, whose result grows quickly with `n`.
+
+        INPUT:
+
+        - ``cyclic_vector`` -- the row `u`; by default the first unit vector that is cyclic, or else a
+          polynomial row
+        - ``transformation`` -- whether to return also the `T` with `Y = T (y, y', \dots)`, which
+          transforms the system into the companion system of the operator
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: airy = LinearDifferentialSystem([[0, 1], [x, 0]])
+            sage: airy.scalar_operator()
+            D^2 - x
+            sage: L, T = airy.scalar_operator([0, 1], transformation=True); L
+            D^2 - 1/x*D - x
+            sage: airy.gauge_transform(T) == L.companion_system()
+            True
+        """
+        if cyclic_vector is None:
+            coefficients, derivatives = cyclic.uncouple_somehow(self._rows)
+        else:
+            system, row = self._with(shapes.vector_entries(cyclic_vector, len(self._rows), "cyclic_vector"))
+            if (result := cyclic.uncouple(system._rows, row)) is None:
+                raise ValueError(f"{cyclic_vector} is not a cyclic vector: its derivatives are dependent")
+            coefficients, derivatives = result
+        ring = _operator_ring(coefficients[0].parent())
+        scalar = ring.element_class(ring, coefficients)
+        if not transformation:
+            return scalar
+        T = function_matrices.solve(derivatives, function_matrices.identity(ring.base_ring(), len(derivatives)), "T")
+        assert T is not None
+        return scalar, function_matrices.to_sage(T)
+
+
+def _operator_ring(coefficients: Any, variable: Any = None) -> Any:
+    """Return the ring of operators with the default name for the derivation."""
+    constructor: Any = DifferentialOperatorRing
+    return constructor(coefficients, variable=variable)
+
+
+def _check_variable(parent: ParentOverFunctions, variable: Any) -> None:
+    if variable is not None and variable_name(variable) != parent.base_ring().variable_name():
+        raise ValueError(f"the variable is {parent.base_ring().gen()}, not {variable}")
+
+
+class LinearDifferentialSystems(ParentOverFunctions):
+    """
+    The set of the systems of dimension ``n`` over ``F``, which is K(x) or K((x)).
+
+    Systems coerce along extensions of K, and from K(x) to K((x)).
+
+    EXAMPLES::
+
+        sage: from sage_odesys import LinearDifferentialSystems
+        sage: R.<x> = QQ[]
+        sage: systems = LinearDifferentialSystems(R, 2); systems
+        Linear differential systems of dimension 2
+        over Fraction Field of Univariate Polynomial Ring in x over Rational Field
+        sage: airy = systems([[0, 1], [x, 0]])
+        sage: systems.change_ring(QuadraticField(2)['x'])(airy) == airy
+        True
+        sage: systems.dimension(), systems.constant_field(), all(S in systems for S in systems.some_elements())
+        (2, Rational Field, True)
+        sage: functor, field = systems.construction(); functor(field) is systems
+        True
+    """
+
+    Element = LinearDifferentialSystem
+
+    @staticmethod
+    def __classcall_private__(cls: Any, F: Any, n: int, variable: Any = None) -> Any:
+        if operator.index(n) < 1:
+            raise ValueError(f"the dimension must be positive, not {n}")
+        return cls.__classcall__(cls, coefficient_field(F, variable), operator.index(n))
+
+    def __init__(self, field: Field, size: int) -> None:
+        super().__init__(field, size, category=Sets())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return storage.stored("systems", 1, self.base_ring(), self._shape)
+
+    def _repr_(self) -> str:
+        return f"Linear differential systems of dimension {self._shape} over {self.base_ring()}"
+
+    def _latex_(self) -> str:
+        return rf"\operatorname{{Sys}}_{{{self._shape}}}\left({latex(self.base_ring())}\right)"
+
+    def dimension(self) -> int:
+        """Return the number of unknowns of each system."""
+        return ZZ(self._shape)
+
+    def _element_constructor_(self, A: Any, b: Any = None) -> LinearDifferentialSystem:
+        system = LinearDifferentialSystem(A, b, self.base_ring().variable_name())
+        if system.dimension() != self._shape:
+            raise ValueError(f"the system has dimension {system.dimension()}, not {self._shape}")
+        return system._from_entries(entries.into(self.base_ring(), shapes.labelled(system._entries(), "entry")))
+
+    def _an_element_(self) -> LinearDifferentialSystem:
+        return self.some_elements()[0]
+
+    def some_elements(self) -> list[LinearDifferentialSystem]:
+        """Return a few systems."""
+        zeros = [self.base_ring().zero()] * (self._shape - 1)
+        return [
+            self(cyclic.companion([-f, *zeros, f**0]), [*zeros, f * i]) for i, f in enumerate(self._some_functions())
+        ]
+
+
+@protected
+class DifferentialOperator(OperatorSolutions):
+    r"""
+    An element of a :class:`DifferentialOperatorRing`.
+
+    Its local methods are those of its companion system, so a solution is the vector `(y, y', \dots)`.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import DifferentialOperatorRing
+        sage: R.<x> = QQ[]
+        sage: D = DifferentialOperatorRing(R).gen()
+        sage: L = (x*D - 2) * D; L
+        x*D^2 - 2*D
+        sage: L(x^3)
+        0
+    """
+
+    def companion_system(self, rhs: Any = None) -> LinearDifferentialSystem:
+        r"""
+        Return the system for `(y, y', \dots, y^{(n-1)})`, where this operator maps `y` to ``rhs`` or to zero.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: R.<x> = QQ[]
+            sage: D = DifferentialOperatorRing(R).gen()
+            sage: (x*D^2 + 1).companion_system(1)
+            Linear differential system dY/dx = A*Y + b with A =
+            [   0    1]
+            [-1/x    0]
+            and b = (0, 1/x)
+        """
+        if self.order() < 1:
+            raise ValueError(f"the operator {self} has no companion system: its order must be at least 1")
+        values = {
+            "the right-hand side": 0 if rhs is None else rhs,
+            **shapes.labelled(self._coefficients, "coefficient"),
+        }
+        field, (b, *coefficients) = entries.convert(values, within=self.base_ring())
+        column = [field.zero()] * (self.order() - 1) + [functions.times(b, ~coefficients[-1])]
+        parent = LinearDifferentialSystems(field, self.order())
+        system: LinearDifferentialSystem = parent.element_class(parent, cyclic.companion(coefficients), column)
+        return system
+
+    @cached_property
+    def _system(self) -> LinearDifferentialSystem:
+        return self.companion_system()
+
+    def at(self, point: Any) -> LinearDifferentialSystem:
+        """
+        Return the companion system at another point; see :meth:`LinearDifferentialSystem.at`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: R.<x> = QQ[]
+            sage: D = DifferentialOperatorRing(R).gen()
+            sage: (D^2 - x).at(oo).exponential_parts()
+            [exp(-2/3*x^(3/2)) for both values of x^(1/2)]
+        """
+        return self._system.at(point)
+
+    def singularities(self) -> Singularities:
+        """
+        Return the singular points of the equation: monic irreducible polynomials, then ``oo`` if it is one.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: R.<x> = QQ[]
+            sage: D = DifferentialOperatorRing(R).gen()
+            sage: (x*D^2 + 2*D).singularities(), (x*D^2 + D).singularities()
+            ([x], [x, +Infinity])
+        """
+        system = self._system._rational("singularities()")
+        finite = [point for point in system.singularities() if hasattr(point, "list")]
+        far = system.at(Infinity).scalar_operator()
+        return Singularities(finite + [Infinity] * any(functions.valuation_below(f, 0) for f in far))
+
+    def newton_polygon(self) -> NewtonPolygon:
+        """
+        Return the Newton polygon at the origin.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: R.<x> = QQ[]
+            sage: D = DifferentialOperatorRing(R).gen()
+            sage: (x^3*D^2 - 1).newton_polygon()
+            Newton polygon with slopes 1/2 (length 2)
+        """
+        return self._system.newton_polygon()
+
+    def katz_invariant(self) -> Rational:
+        """
+        Return the largest slope of the Newton polygon.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: R.<x> = QQ[]
+            sage: D = DifferentialOperatorRing(R).gen()
+            sage: (x^3*D^2 - 1).katz_invariant()
+            1/2
+        """
+        return self._system.katz_invariant()
+
+    def is_regular(self) -> bool:
+        """
+        Return whether the origin is an ordinary point or a regular singularity.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: R.<x> = QQ[]
+            sage: D = DifferentialOperatorRing(R).gen()
+            sage: (x^2*D^2 - 1).is_regular()
+            True
+        """
+        return self._system.is_regular()
+
+    def exponential_parts(self) -> list[ExponentialPart]:
+        """
+        Return the exponential parts at the origin, one for each conjugacy class.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: R.<x> = QQ[]
+            sage: D = DifferentialOperatorRing(R).gen()
+            sage: (x^2*D - 1).exponential_parts()
+            [exp(-x^(-1))]
+        """
+        return self._system.exponential_parts()
+
+    def indicial_polynomial(self, name: str | None = None) -> Polynomial:
+        """
+        Return the monic polynomial whose roots are the exponents of the regular solutions `y` at the origin.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: R.<x> = QQ[]
+            sage: D = DifferentialOperatorRing(R).gen()
+            sage: (x^2*D^2 + x*D + x^2 - 4).indicial_polynomial()
+            r^2 - 4
+        """
+        field = self.base_ring()
+        ring = field.base_ring()[
+            name or fields.fresh_name("rmn", [field.variable_name(), *fields.names_in(field.base_ring())])
+        ]
+        return indicial.indicial_polynomial(self._coefficients, ring)
+
+    def formal_solutions(self, order: int = 6) -> FormalSolutions:
+        """
+        Return the formal solutions of the companion system at the origin; their first entries solve the equation.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: R.<x> = QQ[]
+            sage: D = DifferentialOperatorRing(R).gen()
+            sage: (x^2*D - x - 1).formal_solutions(order=2)
+            1 formal solution at x = 0:
+            exp(-x^(-1)) * x * (
+                1 + O(x^2))
+        """
+        return self._system.formal_solutions(order)
+
+    def regular_solutions(self, order: int = 6) -> FormalSolutions:
+        """
+        Return the regular solutions of the companion system at the origin.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: R.<x> = QQ[]
+            sage: D = DifferentialOperatorRing(R).gen()
+            sage: (x^3*D^2 + (x^2 + x)*D - 1).regular_solutions().dimension()
+            1
+        """
+        return self._system.regular_solutions(order)
+
+
+class DifferentialOperatorRing(ParentOverFunctions):
+    r"""
+    The ring `F\langle D \rangle` of linear differential operators, with `D = d/dx`.
+
+    INPUT:
+
+    - ``F`` -- K(x) or K((x)); polynomials and power series stand for their field of fractions
+    - ``name`` -- the name of the derivation
+    - ``variable`` -- the generator that is `x`, if ``F`` has several
+
+    EXAMPLES::
+
+        sage: from sage_odesys import DifferentialOperatorRing
+        sage: R.<x> = QQ[]
+        sage: A.<D> = DifferentialOperatorRing(R); A
+        Ring of differential operators in D over Fraction Field of Univariate Polynomial Ring in x over Rational Field
+        sage: D * x
+        x*D + 1
+        sage: A([-x, 0, 1])
+        D^2 - x
+        sage: A.gens(), A.ngens(), A.constant_field(), A.characteristic(), A.is_commutative(), A.is_exact()
+        ((D,), 1, Rational Field, 0, False, True)
+        sage: larger = A.change_ring(QuadraticField(2)['x'])
+        sage: all(larger(L) == L for L in A.some_elements())
+        True
+        sage: functor, field = A.construction(); functor(field) is A
+        True
+    """
+
+    Element = DifferentialOperator
+
+    @staticmethod
+    def __classcall_private__(
+        cls: Any, F: Any, name: str | None = None, variable: Any = None, names: Any = None
+    ) -> Any:
+        field = coefficient_field(F, variable)
+        taken = [field.variable_name(), *fields.names_in(field.base_ring())]
+        [name] = normalize_names(1, names or name or fields.fresh_name("D", taken))
+        if name in taken:
+            raise ValueError(f"the derivation cannot be called {name}, which is a name in {field}")
+        return cls.__classcall__(cls, field, name)
+
+    def __init__(self, field: Field, name: str) -> None:
+        super().__init__(field, name, names=(name,), category=Rings())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return storage.stored("operators", 1, self.base_ring(), self._shape)
+
+    def _repr_(self) -> str:
+        return f"Ring of differential operators in {self._shape} over {self.base_ring()}"
+
+    def _latex_(self) -> str:
+        return rf"{latex(self.base_ring())}\langle {self.latex_variable_names()[0]} \rangle"
+
+    def _coerce_map_from_(self, other: Any) -> bool:
+        field = self.base_ring()
+        polynomials = functions.rational_functions(field.base_ring(), field.variable_name())
+        return super()._coerce_map_from_(other) or fields.embeds(other, field) or fields.embeds(other, polynomials)
+
+    def _element_constructor_(self, value: Any = 0) -> DifferentialOperator:
+        field, name = self.base_ring(), self.base_ring().variable_name()
+        if foreign := shapes.foreign_operator(value):
+            _check_variable(self, foreign[1])
+            speed, *coefficients = entries.into(field, shapes.labelled([foreign[2], *foreign[0]], "coefficient"))
+            coefficients = list(ore.substitute(coefficients, (field.zero(), speed)))
+        else:
+            if isinstance(value, DifferentialOperator):
+                _check_variable(value.parent(), name)
+            is_list = isinstance(value, DifferentialOperator) or shapes.is_vector(value)
+            coefficients = entries.into(field, shapes.labelled(value if is_list else [value], "coefficient"))
+        result: DifferentialOperator = self.element_class(self, coefficients)
+        return result
+
+    def gen(self, i: int = 0) -> DifferentialOperator:
+        """
+        Return the derivation `D = d/dx`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: DifferentialOperatorRing(QQ['x'], 'Dx').gen()
+            Dx
+        """
+        if i:
+            raise IndexError("a ring of differential operators has one generator")
+        return self._element_constructor_([0, 1])
+
+    def gens(self) -> tuple[DifferentialOperator]:
+        """Return the tuple of the one generator."""
+        return (self.gen(),)
+
+    def ngens(self) -> int:
+        """Return 1."""
+        return 1
+
+    def euler_derivation(self) -> DifferentialOperator:
+        r"""
+        Return `\theta = x D`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: DifferentialOperatorRing(QQ['x']).euler_derivation()^2
+            x^2*D^2 + x*D
+        """
+        return self._element_constructor_([0, self.base_ring().gen()])
+
+    def characteristic(self) -> int:
+        """Return 0."""
+        return ZZ.zero()
+
+    def is_commutative(self) -> bool:
+        """Return ``False``."""
+        return False
+
+    def is_exact(self) -> bool:
+        """Return whether the coefficients are rational functions."""
+        return functions.is_rational(self.base_ring())
+
+    def _an_element_(self) -> DifferentialOperator:
+        return self.some_elements()[-1]
+
+    def some_elements(self) -> list[DifferentialOperator]:
+        """Return a few operators."""
+        x, inverse, polynomial = self._some_functions()
+        return [self._element_constructor_(value) for value in ([], [1], [x], [0, 1], [inverse, 0, polynomial])]
+
+
+storage.reader("systems", 1)(LinearDifferentialSystems)
+storage.reader("operators", 1)(DifferentialOperatorRing)
+
+
+@storage.reader("system", 1)
+@storage.reader("operator", 1)
+def _restore_element(parent: ParentOverFunctions, *state: Any) -> Any:
+    return parent.element_class(parent, *state)
+
+
+def system_at(chart: Chart | None, rows: Any, rhs: Sequence[Function]) -> LinearDifferentialSystem:
+    """Return the first-order system with these entries, which lie in one coefficient field, in a given chart."""
+    parent = LinearDifferentialSystems(rhs[0].parent(), len(rhs))
+    system: LinearDifferentialSystem = parent.element_class(parent, rows, rhs, chart)
+    return system

@@ -1,0 +1,353 @@
+"""A system as data: its entries, comparison, printing, and the move to another point."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from math import inf
+from typing import Any, TypeVar
+
+from sage.misc.latex import latex
+from sage.modules.free_module_element import vector
+from sage.rings.infinity import Infinity, InfinityElement
+from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.structure.element import Element
+from sage.structure.richcmp import op_EQ, op_NE
+from sage.symbolic.expression import Expression
+
+from .... import storage
+from ....algebra import fields
+from ....algebra.fields import functions
+from ....algebra.fields.extensions import GENERATOR_NAMES, adjoin_root, simple_extension
+from ....algebra.fields.factorization import factor, sort_key
+from ....algebra.matrices import function_matrices
+from ....algebra.matrices.function_matrices import Rows
+from ....algebra.types import Field, Function, SageMatrix, SageVector, Scalar
+from ....io import entries, shapes
+from ....io.text import writing
+from ....results.chart import Chart
+from ....support.interrupts import protected
+from ....transforms.gauge import pulled_back
+from ..results.plottable_lists import Singularities
+from ..results.problem import SystemProblem
+
+S = TypeVar("S", bound="SystemData")
+
+
+@protected
+class SystemData(Element):
+    """The state of a system, and the methods that only read it."""
+
+    def __init__(self, parent: Any, rows: Rows, rhs: Sequence[Function], chart: Chart | None = None) -> None:
+        Element.__init__(self, parent)
+        self._field = parent.base_ring()
+        self._rows, self._rhs = tuple(map(tuple, rows)), tuple(rhs)
+        self._chart = chart or Chart(
+            functions.rational_functions(self._field.base_ring(), self._field.variable_name()).gen()
+        )
+
+    def _new(self: S, rows: Rows, rhs: Sequence[Function] | None = None, chart: Chart | None = None) -> S:
+        """Return a system with entries in any one coefficient field; by default homogeneous and at this point."""
+        field = rows[0][0].parent()
+        parent = self.parent()._sibling(field, len(rows))
+        result: S = parent.element_class(parent, rows, rhs or [field.zero()] * len(rows), chart or self._chart)
+        return result
+
+    def _entries(self) -> list[Function]:
+        return [*(f for row in self._rows for f in row), *self._rhs]
+
+    def _from_entries(self: S, flat: Sequence[Function], chart: Chart | None = None) -> S:
+        size = len(self._rows)
+        return self._new(shapes.as_rows(flat, size), flat[size * size :], chart)
+
+    def _with(self: S, values: Mapping[str, Any]) -> tuple[S, list[Function]]:
+        """Return this system and some values over one coefficient field."""
+        field, images = entries.convert(values, within=self._field)
+        if field is self._field and functions.is_rational(field):
+            return self, images
+        images = entries.convert({**values, **shapes.labelled(self._entries(), "entry")}, within=self._field)[1]
+        return self._from_entries(images[len(values) :]), images[: len(values)]
+
+    def _rational(self: S, what: str) -> S:
+        """Return this system over K(x), for a method ``what`` that is not local."""
+        if functions.is_rational(self._field):
+            return self
+        if functions.is_lazy(self._field) or any(functions.precision(f) < inf for f in self._entries()):
+            raise TypeError(
+                f"{what} needs rational entries, but series in {self.variable()} describe the system at the origin only"
+            )
+        return self._from_entries([functions.known_part(f) for f in self._entries()])
+
+    @cached_property
+    def _problem(self) -> SystemProblem:
+        return SystemProblem(self._rows, self._rhs, self._chart)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return storage.stored("system", 1, self.parent(), self._rows, self._rhs, self._chart)
+
+    def _richcmp_(self, other: SystemData, op: int) -> Any:
+        if op not in (op_EQ, op_NE):
+            return NotImplemented
+        return all(map(functions.identical, self._entries(), other._entries())) == (op == op_EQ)
+
+    def __hash__(self) -> int:
+        return hash(tuple(map(functions.fingerprint, self._entries())))
+
+    def _repr_(self) -> str:
+        x, chart = self.variable(), self._chart
+        heading = f"Linear differential system dY/d{x} = A*Y" + ("" if self.is_homogeneous() else " + b")
+        if not chart.is_identity():
+            meaning = (
+                chart.coordinate
+                if chart.root == 1
+                else f"({chart.coordinate})^(1/{chart.root})".replace(f"({x})", f"{x}")
+            )
+            heading += f" at {chart.point()}, where {x} now stands for {meaning},"
+        return f"{heading} with A =\n{self.matrix().str()}" + (
+            "" if self.is_homogeneous() else f"\nand b = {self.rhs()}"
+        )
+
+    def _latex_(self) -> str:
+        x, chart = latex(self.variable()), self._chart
+        text = rf"\frac{{dY}}{{d{x}}} = {latex(self.matrix())} Y"
+        if not self.is_homogeneous():
+            text += f" + {latex(function_matrices.to_sage([[f] for f in self._rhs]))}"
+        return str(
+            text if chart.is_identity() else rf"{text} \quad \text{{in the local coordinate at }} {chart.point(True)}"
+        )
+
+    def matrix(self) -> SageMatrix:
+        """
+        Return `A`, an immutable matrix over K(x) or K((x)).
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: LinearDifferentialSystem([[0, 1], [x, 1/x]]).matrix()
+            [  0   1]
+            [  x 1/x]
+        """
+        return function_matrices.to_sage(self._rows)
+
+    def rhs(self) -> SageVector:
+        """
+        Return `b`, which is the zero vector for a homogeneous system.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: LinearDifferentialSystem([[0, 1], [x, 0]], [0, 1/x]).rhs()
+            (0, 1/x)
+        """
+        result = vector(self._field, self._rhs)
+        result.set_immutable()
+        return result
+
+    def is_homogeneous(self) -> bool:
+        """
+        Return whether `b` is exactly zero.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: LinearDifferentialSystem([[1]], [1]).is_homogeneous()
+            False
+        """
+        return all(map(functions.is_zero, self._rhs))
+
+    def homogeneous_part(self: S) -> S:
+        """
+        Return the system with the same matrix and `b = 0`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: LinearDifferentialSystem([[1]], [1]).homogeneous_part().rhs()
+            (0)
+        """
+        return self._new(self._rows)
+
+    def dimension(self) -> int:
+        """
+        Return the number of unknowns.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: LinearDifferentialSystem(identity_matrix(3)).dimension()
+            3
+        """
+        return ZZ(len(self._rows))
+
+    def variable(self) -> Function:
+        """
+        Return the independent variable, as an element of K(x) or K((x)).
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: a, s = var('a, s')
+            sage: LinearDifferentialSystem([[a/s]], variable=s).variable()
+            s
+        """
+        return self._field.gen()
+
+    def constant_field(self) -> Field:
+        """
+        Return the field K of constants.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: a, s = var('a, s')
+            sage: LinearDifferentialSystem([[a/s]], variable=s).constant_field()
+            Fraction Field of Univariate Polynomial Ring in a over Rational Field
+        """
+        return self._field.base_ring()
+
+    def singularities(self) -> Singularities:
+        """
+        Return the poles of `A` and `b`: monic irreducible polynomials over K, then ``oo`` if it is one.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: LinearDifferentialSystem([[1/(x^3 + x), x], [0, 1/(2*x - 1)]]).singularities()
+            [x, x - 1/2, x^2 + 1, +Infinity]
+        """
+        nonzero = [f for f in self._rational("singularities()")._entries() if f]
+        denominators: list[Any] = []
+        for f in nonzero:
+            if f.denominator() not in denominators:
+                denominators.append(f.denominator())
+        finite = sorted((f for f, _ in factor(*denominators)), key=sort_key)
+        at_infinity = any(f.numerator().degree() - f.denominator().degree() > -2 for f in nonzero)
+        return Singularities(finite + [Infinity] * at_infinity)
+
+    def plot(self, **options: Any) -> Any:
+        """
+        Draw the :meth:`singularities` in the complex plane.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: examples.hypergeometric().plot()
+            Graphics object consisting of 1 graphics primitive
+        """
+        return self.singularities().plot(**options)
+
+    def write(self, path: Any, format: str | None = None) -> None:
+        """
+        Write the system to a file, from which :func:`read_system` returns an equal one.
+
+        The suffix ``.m``, ``.mpl`` or ``.mtx`` tells the format, unless ``format`` is ``"mathematica"``,
+        ``"maple"`` or ``"matrixmarket"``. The entries must be rational functions.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: path = tmp_filename(ext=".mpl")
+            sage: LinearDifferentialSystem([[0, 1], [x, 1/(2*x + 1)]]).write(path)
+            sage: with open(path) as file:
+            ....:     print(file.read().strip())
+            # odesys: variables x
+            Matrix([[0, 1],
+             [x, 1/2/(x + 1/2)]]);
+        """
+        system = self._rational("write()")
+        rhs = None if self.is_homogeneous() else system._rhs
+        writing.write(path, format, [system._rows], [self._field.variable_name()], rhs, False)
+
+    def point(self) -> Scalar:
+        """
+        Return the value of the user's variable at which the local methods act.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: S = LinearDifferentialSystem([[x]])
+            sage: S.point(), S.at(2).point(), S.at(oo).point(), S.at(x^2 + 1).point()^2
+            (0, 2, +Infinity, -1)
+        """
+        numerator = self._chart.coordinate.numerator()
+        return Infinity if self._chart.is_infinite() else -numerator[0] / numerator[1]
+
+    def at(self: S, point: Any) -> S:
+        r"""
+        Return the system in the local coordinate `z = x - p`, or `z = 1/x` at infinity.
+
+        The result keeps the name of the variable for `z`. It remembers the point, and its solutions
+        print in the original variable.
+
+        INPUT:
+
+        - ``point`` -- a constant, an algebraic number, ``oo``, or an irreducible polynomial, one root
+          of which is then adjoined to the constants
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: S = LinearDifferentialSystem([[1/(x^2 + 1)]])
+            sage: S.at(oo)
+            Linear differential system dY/dx = A*Y at x = oo, where x now stands for 1/x, with A =
+            [-1/(x^2 + 1)]
+            sage: S.at(x^2 + 1).formal_solutions(order=2)
+            1 formal solution at x = a (a^2 + 1 = 0):
+            (x - a)^(-1/2*a) * (
+                1 + 1/4*(x - a) + O((x - a)^2))
+        """
+        if isinstance(point, InfinityElement) or (isinstance(point, Expression) and point.is_infinity()):
+            system = self._rational("at(oo)")
+            return system._moved(~system.variable(), ~self._plain_coordinate())
+        system, p = self._with_point(point)
+        if not p:
+            return system
+        system = system._rational("at(p) with p != 0")
+        shift = system._field(p)
+        coordinate, offset = entries.convert({"z": self._plain_coordinate(), "p": shift}, within=system._field)[1]
+        return system._moved(system.variable() + shift, coordinate - offset)
+
+    def _plain_coordinate(self) -> Function:
+        """Return the local coordinate; a ramified one is not composed further, and becomes the user's variable."""
+        coordinate = self._chart.coordinate
+        return coordinate if self._chart.root == 1 else coordinate.parent().gen()
+
+    def _moved(self: S, substitution: Function, coordinate: Function) -> S:
+        return self._from_entries(pulled_back(self._entries(), substitution, self._field), Chart(coordinate))
+
+    def _with_point(self: S, point: Any) -> tuple[S, Scalar]:
+        """Return this system over constants that contain the point, and the point."""
+        name, constants = self._field.variable_name(), self.constant_field()
+        if (
+            isinstance(point, Polynomial)
+            and not point.is_gen()
+            and point.variable_name() not in fields.names_in(constants)
+        ):
+            point = point.change_variable_name(name)
+        field, [value] = entries.convert({"the point": point}, within=functions.rational_functions(constants, name))
+        if not functions.is_rational(field) or value.denominator().degree():
+            raise TypeError(f"the point must be a constant, oo or an irreducible polynomial, not {point}")
+        polynomial = value.numerator() / value.denominator()[0]
+        p = polynomial[0] if polynomial.degree() < 1 else _root_of(polynomial.monic())
+        return self._with({"the point": p})[0] if p.parent() is not constants else self, p
+
+
+def _root_of(polynomial: Any) -> Scalar:
+    """Return a root of an irreducible polynomial, as the generator of its field unless that needs denominators."""
+    constants, factors = polynomial.base_ring(), factor(polynomial)
+    if [power for _, power in factors] != [1]:
+        found = ", ".join(str(f) for f, _ in factors)
+        raise ValueError(f"{polynomial} is not irreducible over the constants; choose one of {found}")
+    if polynomial.degree() == 1 or (
+        fields.is_number_field(constants) and any(c.denominator() != 1 for c in polynomial)
+    ):
+        return adjoin_root(polynomial, constants, [polynomial.variable_name()])[1]
+    name = fields.fresh_name(GENERATOR_NAMES, [polynomial.variable_name(), *fields.names_in(constants)])
+    return simple_extension(polynomial, name).gen()

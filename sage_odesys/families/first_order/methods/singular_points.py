@@ -1,0 +1,169 @@
+"""The methods that treat all singular points of a system at once."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from typing import Any, TypeVar
+
+from ....algebra.fields import functions
+from ....algebra.fields.factorization import factor as irreducible_factors
+from ....algebra.matrices import function_matrices
+from ....algebra.types import Polynomial
+from ....poles import lowering
+from ....poles.cleared_system import ClearedSystem, cleared
+from ....poles.places import place_of
+from ....poles.shears import Shearing
+from ....support.interrupts import protected
+from ..results import local_data
+from ..results.local_data import LocalData
+from .data import SystemData
+
+S = TypeVar("S", bound="SingularPoints")
+
+
+@protected
+class SingularPoints(SystemData):
+    """A finite point is an irreducible polynomial over K, and no result leaves K(x). The poles of `b` play no part."""
+
+    def _sheared(self: S, shearing: Shearing, transformation: bool) -> Any:
+        rhs = None
+        if not self.is_homogeneous():
+            column = function_matrices.solve(shearing.transformation(), [[f] for f in self._rhs], "T")
+            assert column is not None
+            rhs = [f for [f] in column]
+        form = self._new(shearing.system.matrix(), rhs)
+        return (form, function_matrices.to_sage(shearing.transformation())) if transformation else form
+
+    def global_moser_form(self, transformation: bool = False) -> Any:
+        """
+        Return an equivalent system over K(x) with the least Moser rank at every finite pole, and no new finite pole.
+
+        So each regular singularity becomes at most a simple pole, and each irregular one has its least order.
+        The order at infinity may rise. With ``transformation=True``, return ``(form, T)``, where `T` is a
+        polynomial matrix whose determinant vanishes only at poles of `A`.
+
+        ALGORITHM:
+
+        The steps of :meth:`moser_form` over the residue field of each pole, lifted to polynomials (Barkatou 1995).
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: S = LinearDifferentialSystem([[0, 1], [1/(x^2 + 1)^2, 0]])
+            sage: form, T = S.global_moser_form(transformation=True)
+            sage: form.matrix()
+            [-2*x/(x^2 + 1)    1/(x^2 + 1)]
+            [   1/(x^2 + 1)              0]
+            sage: T.det(), S.gauge_transform(T) == form
+            (x^2 + 1, True)
+        """
+        system = self._rational("global_moser_form()")
+        return system._sheared(lowering.moser_reduction(cleared(system._rows)), transformation)
+
+    def is_globally_moser_irreducible(self) -> bool:
+        """
+        Return whether the Moser rank is least at every finite pole.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: S = LinearDifferentialSystem([[0, 1], [1/(x^2 + 1)^2, 0]])
+            sage: S.is_globally_moser_irreducible(), S.global_moser_form().is_globally_moser_irreducible()
+            (False, True)
+        """
+        return lowering.is_moser_irreducible(cleared(self._rational("is_globally_moser_irreducible()")._rows))
+
+    def apparent_singularities(self) -> list[Polynomial]:
+        """
+        Return the finite poles of `A` at which all solutions of `Y' = A Y` are holomorphic.
+
+        They are monic irreducible polynomials over K. Meromorphic solutions are not enough.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: LinearDifferentialSystem([[2*x/(x^2 + 1) - 1/x]]).apparent_singularities()
+            [x^2 + 1]
+        """
+        system = cleared(self._rational("apparent_singularities()")._rows)
+        return [system.poles.factors[pole] for pole in lowering.apparent_poles(system)]
+
+    def _removable(self: S, factor: Any) -> tuple[S, ClearedSystem, list[int]]:
+        """Return this system over constants that hold ``factor``, cleared too, and the poles to remove."""
+        system = self._rational("desingularize()")
+        if factor is None:
+            form = cleared(system._rows)
+            return system, form, lowering.apparent_poles(form)
+        system, [value] = system._with({"the factor": factor})
+        if not functions.is_rational(system._field) or value.denominator().degree() or value.numerator().degree() < 1:
+            raise TypeError(f"the factor must be a nonconstant polynomial in {self.variable()}, not {factor}")
+        form, poles = cleared(system._rows), []
+        for f, _ in irreducible_factors(value.numerator()):
+            if f not in form.poles.factors:
+                raise ValueError(f"{f} is not a singularity")
+            poles.append(form.poles.factors.index(f))
+            if not lowering.is_apparent(form, place_of(form, poles[-1])):
+                raise ValueError(f"the singularity {f} is not apparent: some solution is not holomorphic there")
+        return system, form, poles
+
+    def desingularize(self, transformation: bool = False, factor: Any = None) -> Any:
+        """
+        Return an equivalent system over K(x) in which the finite poles of `A` are the non-apparent ones.
+
+        INPUT:
+
+        - ``transformation`` -- whether to return ``(form, T)``; `T` is a polynomial matrix whose determinant
+          vanishes only at the removed poles
+        - ``factor`` -- a polynomial whose roots, which must be apparent singularities, are the only ones to remove
+
+        ALGORITHM:
+
+        Shears over the residue field of each pole, as in Maddah (2015, chapter 3), here along the kernel of the
+        leading matrix. The order at infinity may rise.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: S = LinearDifferentialSystem([[0, 1], [-2/x, 1 + 2/x]])
+            sage: form, T = S.desingularize(transformation=True)
+            sage: form.matrix(), T
+            (
+            [   0    0]  [x^2   1]
+            [-2*x    1], [  0   1]
+            )
+        """
+        if transformation not in (False, True):
+            raise TypeError(
+                f"transformation must be True or False; to remove {transformation} only, pass it as factor="
+            )
+        system, form, poles = self._removable(factor)
+        return system._sheared(lowering.desingularization(form, poles), transformation)
+
+    def local_data(self, executor: Executor | None = None) -> LocalData:
+        """
+        Return a table of invariants, with one row for each singularity of `Y' = A Y`.
+
+        INPUT:
+
+        - ``executor`` -- an executor of ``concurrent.futures``, which gets one task for each point. Use
+          processes or a cluster: Sage cannot compute in threads, so a thread pool hands its tasks back
+
+        OUTPUT: :class:`LocalData`
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: LinearDifferentialSystem([[0, 1], [1/(9*x^2), 1 - 1/x]]).local_data()
+            point   kind       true Poincare rank  Katz invariant  exponential parts        exponents
+            x = 0   regular    0                   0               exp(0) (multiplicity 2)  -4/3, -2/3
+            x = oo  irregular  1                   1               exp(0)                   0
+                                                                   exp(x)                   1
+        """
+        if executor is not None and not callable(getattr(executor, "map", None)):
+            raise TypeError(f"executor must be an executor of concurrent.futures, not {type(executor).__name__}")
+        return local_data.local_data(self._rational("local_data()")._rows, executor)

@@ -1,0 +1,194 @@
+"""Homomorphisms between systems, and their decompositions."""
+
+from __future__ import annotations
+
+from typing import Any, TypeVar
+
+from ....algebra.matrices import function_matrices
+from ....algebra.types import SageMatrix
+from ....structure import decomposition, homomorphisms
+from ....support.interrupts import protected
+from .constructions import Constructions
+
+S = TypeVar("S", bound="Structure")
+
+
+@protected
+class Structure(Constructions):
+    """The methods that treat a system over K(x) as a differential module."""
+
+    def _rational_pair(self: S, other: Any, what: str) -> tuple[S, S]:
+        first, second, _ = self._rational(what)._together(
+            other._rational(what) if isinstance(other, Structure) else other
+        )
+        return first, second
+
+    def eigenring(self) -> list[SageMatrix]:
+        """
+        Return a basis of the rational matrices `T` with `T' = A T - T A`; the first is the identity.
+
+        The basis is over K, and stays a basis over every larger field of constants. A system whose
+        eigenring has dimension one is indecomposable, but need not be irreducible.
+
+        ALGORITHM:
+
+        The rational solutions of a system of dimension `n^2` (Barkatou 2017).
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: LinearDifferentialSystem([[0, 1], [-1/(4*x^2), 0]]).eigenring()
+            [
+            [1 0]  [     0      x]
+            [0 1], [-1/4/x      1]
+            ]
+        """
+        return [function_matrices.to_sage(t) for t in homomorphisms.eigenring(self._rational("eigenring()")._rows)]
+
+    def homomorphisms(self, other: Any) -> list[SageMatrix]:
+        """
+        Return a basis of the rational matrices `T` that map the solutions `Y` to solutions `T Y` of ``other``.
+
+        With `B` the matrix of ``other``, that is `T' = B T - T A`. Right-hand sides play no part. The basis is over
+        the constants of both systems, and stays a basis over every larger field.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: LinearDifferentialSystem([[1]]).homomorphisms(LinearDifferentialSystem([[0, 1], [1, 0]]))
+            [
+            [1]
+            [1]
+            ]
+        """
+        first, second = self._rational_pair(other, "homomorphisms()")
+        return [function_matrices.to_sage(t) for t in homomorphisms.homomorphisms(first._rows, second._rows)]
+
+    def is_equivalent(self, other: Any, transformation: bool = False) -> Any:
+        """
+        Return whether a rational gauge transformation takes this homogeneous system to ``other``.
+
+        The answer is the same over K and over its algebraic closure. With ``transformation=True`` it is
+        ``(True, T)`` with ``self.gauge_transform(T) == other``, or ``(False, None)``.
+
+        ALGORITHM:
+
+        Look for an invertible homomorphism. That there is none is proved by the ranks of the trace pairings
+        between homomorphisms, which count the common indecomposable summands.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: bessel = lambda nu: LinearDifferentialSystem([[0, 1], [nu^2/x^2 - 1, -1/x]])
+            sage: bessel(0).is_equivalent(bessel(1/2))
+            False
+            sage: answer, T = bessel(0).is_equivalent(bessel(1), transformation=True); T
+            [1/x   1]
+            [ -1   0]
+            sage: bessel(0).gauge_transform(T) == bessel(1)
+            True
+        """
+        first, second = self._rational_pair(other, "is_equivalent()")
+        for system in (first, second):
+            system._require_homogeneous("equivalence")
+        T = homomorphisms.isomorphism(second._rows, first._rows)
+        if not transformation:
+            return T is not None
+        return (False, None) if T is None else (True, function_matrices.to_sage(T))
+
+    def decomposition(self, transformation: bool = False) -> Any:
+        """
+        Return a list of systems, each indecomposable over K(x), whose direct sum is equivalent to this one.
+
+        The smallest summands come first. A summand may split further over an extension of K: that is so exactly
+        when its eigenring has an element with an eigenvalue outside K. With ``transformation=True``, return
+        ``(summands, T)``, where ``self.gauge_transform(T)`` is the direct sum.
+
+        ALGORITHM:
+
+        The generalised kernels of an element of the eigenring (Barkatou 2017). Isomorphic summands are separated by an
+        element that annihilates a local solution, or by a point on a conic. If the eigenring is, modulo its radical, a
+        noncommutative algebra for which neither settles the question, ``NotImplementedError`` is raised.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: airy = LinearDifferentialSystem([[0, 1], [x, 0]])
+            sage: S = airy.direct_sum(airy).gauge_transform([[1, 0, 0, 2], [x, 1, 0, 0], [0, 3, 1, 0], [0, 0, 1, 1]])
+            sage: (first, second), T = S.decomposition(transformation=True)
+            sage: S.gauge_transform(T) == first.direct_sum(second), first.is_equivalent(airy)
+            (True, True)
+
+        The equation `y'' + y = 0` splits only over `Q(i)`::
+
+            sage: [len(LinearDifferentialSystem(matrix(K['x'], [[0, 1], [-1, 0]])).decomposition())
+            ....:  for K in (QQ, QuadraticField(-1))]
+            [1, 2]
+        """
+        system = self._rational("decomposition()")
+        blocks, T = decomposition.decomposition(system._rows)
+        column = [[f] for f in system._rhs]
+        rhs = iter(column if system.is_homogeneous() else function_matrices.solve(T, column, "T") or ())
+        summands = [system._new(block, [next(rhs)[0] for _ in block]) for block in blocks]
+        return (summands, function_matrices.to_sage(T)) if transformation else summands
+
+    def triangular_form(self, transformation: bool = False) -> Any:
+        """
+        Return an equivalent lower block triangular system over K(x); :meth:`diagonal_blocks` lists its blocks.
+
+        No block has a proper subsystem or quotient that exponential solutions span, and no singular element was found
+        in its eigenring. So blocks of dimension up to three are irreducible over K(x). A larger block may be
+        reducible, even if its eigenring is trivial. With ``transformation=True``, return ``(form, T)``.
+
+        EXAMPLES:
+
+        Euler's equation has a trivial eigenring, yet it is reducible::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: euler = LinearDifferentialSystem([[0, 1], [1/x^3, -1/x - 1/x^2]])
+            sage: len(euler.eigenring())
+            1
+            sage: euler.triangular_form().matrix()
+            [          -1/x              0]
+            [         1/x^2 (-2*x - 1)/x^2]
+        """
+        system = self._rational("triangular_form()")
+        T = function_matrices.to_sage(decomposition.triangularization(system._rows))
+        form = system if T.is_one() else system.gauge_transform(T)
+        return (form, T) if transformation else form
+
+    def diagonal_blocks(self: S) -> list[S]:
+        """
+        Return the homogeneous systems on the diagonal, for the finest division in which `A` is lower block triangular.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: [S.dimension() for S in LinearDifferentialSystem([[0, 1, 0], [x, 0, 0], [1, 1, x]]).diagonal_blocks()]
+            [2, 1]
+        """
+        system = self._rational("diagonal_blocks()")
+        rows = system._rows
+        return [system._new([rows[i][b.start : b.stop] for i in b]) for b in decomposition.lower_blocks(rows)]
+
+    def is_triangular(self) -> bool:
+        """
+        Return whether :meth:`triangular_form` can divide none of the :meth:`diagonal_blocks`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: S = LinearDifferentialSystem([[0, 1], [1, 0]])
+            sage: S.is_triangular(), S.triangular_form().is_triangular()
+            (False, True)
+        """
+        return not any(
+            decomposition.is_divisible(block._rows) for block in self._rational("is_triangular()").diagonal_blocks()
+        )

@@ -1,0 +1,213 @@
+"""The table of the local invariants at all singular points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from functools import partial
+from itertools import groupby
+from typing import Any
+
+from sage.misc.latex import latex
+from sage.rings.infinity import Infinity
+from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
+from sage.rings.rational_field import QQ
+
+from .... import storage
+from ....algebra import fields
+from ....algebra.fields import functions
+from ....algebra.matrices.function_matrices import Rows
+from ....algebra.types import Polynomial, Rational, Scalar
+from ....poles.cleared_system import ClearedSystem, cleared
+from ....poles.place_invariants import invariants_at
+from ....poles.places import is_singular
+from ....results.bases import Value
+from ....results.chart import Chart
+from ....results.exponential_parts import ExponentialPart
+from ....support import parallel
+from ....support.interrupts import protected
+
+_HEADINGS = ("point", "kind", "true Poincare rank", "Katz invariant", "exponential parts", "exponents")
+
+
+@storage.reader("singular point", 1)
+@protected
+class SingularPoint(Value):
+    """
+    One row of :class:`LocalData`: the invariants at infinity, or at a root of an irreducible polynomial.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import LinearDifferentialSystem
+        sage: R.<x> = QQ[]
+        sage: [row] = LinearDifferentialSystem([[0, 1], [x, 0]]).local_data()
+        sage: row.point(), row.root(), row.kind(), row.true_poincare_rank(), row.katz_invariant()
+        (+Infinity, +Infinity, 'irregular', 2, 3/2)
+        sage: row.exponential_parts(), row.exponents()
+        ([exp(-2/3*x^(3/2)) for both values of x^(1/2)], [-1/4])
+    """
+
+    _format = ("singular point", 1)
+
+    def __init__(
+        self,
+        pole: Polynomial | None,
+        chart: Chart,
+        kind: str,
+        parts: Sequence[ExponentialPart],
+        exponents: Sequence[Sequence[Polynomial]],
+    ) -> None:
+        self._pole, self._chart, self._kind = pole, chart, kind
+        self._parts, self._exponents = tuple(parts), tuple(map(tuple, exponents))
+
+    def _state(self) -> tuple[Any, ...]:
+        return self._pole, self._chart, self._kind, self._parts, self._exponents
+
+    def __hash__(self) -> int:
+        return hash((self._kind, self._parts))
+
+    def point(self) -> Any:
+        """Return the monic irreducible polynomial or ``oo``, as in ``singularities()``."""
+        return Infinity if self._pole is None else self._pole
+
+    def root(self) -> Scalar:
+        """Return the root of :meth:`point` at which the exponential parts and exponents are taken, or ``oo``."""
+        return Infinity if self._pole is None else -self._chart.coordinate.numerator()[0]
+
+    def kind(self) -> str:
+        """Return ``'irregular'``, ``'regular'`` or, at a finite point with holomorphic solutions, ``'apparent'``."""
+        return self._kind
+
+    def katz_invariant(self) -> Rational:
+        """Return the largest degree of an exponential part."""
+        return max(
+            QQ(max((-k for k in p.exponential_part().exponents()), default=0)) / p.substitution()[1]
+            for p in self._parts
+        )
+
+    def true_poincare_rank(self) -> int:
+        """Return the least Poincaré rank of an equivalent system."""
+        return ZZ(self.katz_invariant().ceil())
+
+    def exponential_parts(self) -> list[ExponentialPart]:
+        """Return one :class:`ExponentialPart` for each conjugacy class, zero included."""
+        return list(self._parts)
+
+    def exponents(self, part: ExponentialPart | None = None) -> list[Any]:
+        """
+        Return the powers of the local coordinate in the solutions with one exponential ``part``, or with each in turn.
+
+        The list has repetitions. Exponents outside the field of the part appear as their irreducible
+        polynomial. At a simple pole they are the eigenvalues of the residue. Elsewhere they are determined
+        only modulo the integers, or modulo `1/s` for a part of ramification `s`.
+        """
+        if part is not None and part not in self._parts:
+            raise ValueError(f"{part} is not one of the exponential parts at this point")
+        chosen = [own for other, own in zip(self._parts, self._exponents, strict=True) if part is None or part == other]
+        return [-f[0] if f.degree() == 1 else f for own in chosen for f in own]
+
+    def _lines(self, typeset: bool) -> list[list[str]]:
+        """Return the cells of one line for each exponential part."""
+        show, words = (latex, r"\text{{{}}}".format) if typeset else (str, str)
+        first = [
+            self._chart.point(typeset),
+            words(self._kind),
+            show(self.true_poincare_rank()),
+            show(self.katz_invariant()),
+        ]
+        lines: list[list[str]] = []
+        for part, own in zip(self._parts, self._exponents, strict=True):
+            texts = [show(-f[0]) if f.degree() == 1 else words("roots of ") + show(f) for f in own]
+            runs = [(text, len(list(run))) for text, run in groupby(map(str, texts))]
+            exponents = ", ".join(text + (words(f" ({count} times)") if count > 1 else "") for text, count in runs)
+            lines.append([*([""] * len(first) if lines else map(str, first)), str(show(part)), exponents])
+        return lines
+
+    def _repr_(self) -> str:
+        return _table([self])
+
+    def _latex_(self) -> str:
+        return _array([self])
+
+
+def _table(rows: Sequence[SingularPoint]) -> str:
+    lines = [list(_HEADINGS), *(line for row in rows for line in row._lines(False))]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def _array(rows: Sequence[SingularPoint]) -> str:
+    heading = " & ".join(rf"\text{{{word}}}" for word in _HEADINGS).replace("Poincare", r"Poincar\'e")
+    body = " \\\\\n".join(" & ".join(line) for row in rows for line in row._lines(True))
+    return f"\\begin{{array}}{{llccll}}\n{heading} \\\\ \\hline\n{body}\n\\end{{array}}"
+
+
+@storage.reader("local data", 1)
+@protected
+class LocalData(Value):
+    r"""
+    A sequence of :class:`SingularPoint`, in the order of ``singularities()``, that prints as a table.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import LinearDifferentialSystem
+        sage: R.<x> = QQ[]
+        sage: data = LinearDifferentialSystem([[1/x]]).local_data()
+        sage: [row.kind() for row in data]
+        ['apparent', 'regular']
+        sage: print(latex(data).splitlines()[2])
+        x = 0 & \text{apparent} & 0 & 0 & \exp\left(0\right) & 1 \\
+    """
+
+    _format = ("local data", 1)
+
+    def __init__(self, rows: Sequence[SingularPoint]) -> None:
+        self._rows = tuple(rows)
+
+    def _state(self) -> tuple[Any, ...]:
+        return (self._rows,)
+
+    def __hash__(self) -> int:
+        return hash(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __iter__(self) -> Iterator[SingularPoint]:
+        return iter(self._rows)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._rows[index]
+
+    def _repr_(self) -> str:
+        return _table(self._rows) if self._rows else "No singularities"
+
+    def _latex_(self) -> str:
+        return _array(self._rows) if self._rows else r"\text{No singularities}"
+
+
+def _row(system: ClearedSystem, pole: int | None) -> SingularPoint:
+    found, name = invariants_at(system, pole), system.ring.variable_name()
+    field = found.point.field
+    x = functions.rational_functions(field, name).gen()
+    chart = Chart(
+        ~x if pole is None else functions.fraction(x.numerator().parent()([-found.point.root, 1]), x.denominator())
+    )
+    parts = []
+    for part, _ in found.parts:
+        ring = LaurentPolynomialRing(part.field, fields.fresh_name("tuvw", [name, *fields.names_in(part.field)]))
+        parts.append(
+            ExponentialPart(field, chart, part.c, part.s, ring({-j: c for j, c in part.q.items()}), part.multiplicity)
+        )
+    kind = "irregular" if any(part.q for part, _ in found.parts) else "apparent" if found.apparent else "regular"
+    return SingularPoint(
+        None if pole is None else system.poles.factors[pole], chart, kind, parts, [own for _, own in found.parts]
+    )
+
+
+def local_data(rows: Rows, executor: Executor | None) -> LocalData:
+    """Return the table for the system with the matrix ``rows``."""
+    system = cleared(rows)
+    poles = [*range(len(system.poles.factors)), *[None] * is_singular(system, None)]
+    return LocalData(parallel.mapped(partial(_row, system), poles, executor))

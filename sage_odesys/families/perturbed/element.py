@@ -1,0 +1,382 @@
+"""The parent and the element for systems with a small parameter, with their solutions and turning points."""
+
+from __future__ import annotations
+
+import operator
+from typing import Any
+
+from sage.categories.rings import Rings
+from sage.categories.sets_cat import Sets
+from sage.misc.inherit_comparison import InheritComparisonClasscallMetaclass
+from sage.misc.latex import latex
+from sage.rings.infinity import Infinity
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+from sage.structure.parent import Parent
+from sage.structure.unique_representation import UniqueRepresentation
+
+from ... import storage
+from ...algebra import fields, matrices
+from ...algebra.matrices import function_matrices
+from ...algebra.types import Field, Polynomial, Rational
+from ...io import shapes
+from ...io.shapes import checked_order
+from ...local import exponential_tree
+from ...support.interrupts import protected
+from ...transforms import cyclic
+from ..first_order.element import DifferentialOperator, LinearDifferentialSystem
+from .algorithms import spectrum, stretching, turning
+from .algorithms.eps_fields import Frame
+from .methods.arguments import names_of, plain_system, read
+from .methods.invariants import PerturbedInvariants
+from .results.blocks import ExponentialIntegrand, integrand_of
+from .results.polygons import TurningPointPolygon
+from .results.solutions import PerturbedSolutions, solutions_of
+
+
+@protected
+class PerturbedSystem(PerturbedInvariants, metaclass=InheritComparisonClasscallMetaclass):
+    r"""
+    The system `dY/dx = A(x, \varepsilon) Y`, for `\varepsilon \to 0`.
+
+    INPUT:
+
+    - ``A`` -- a square matrix or list of rows, rational in the variable and in the parameter; a homogeneous
+      :class:`LinearDifferentialSystem`; or a scalar operator, which gives the system for `(y, y', \dots)`
+    - ``variable``, ``parameter`` -- generators or names; any other symbol is a generic constant
+
+    All series are in a root of `\varepsilon`, with coefficients in K(x) or a finite extension. So
+    results hold at every generic `x`, and turning points show as poles and branch points.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import DifferentialOperatorRing, PerturbedSystem
+        sage: R.<x, eps> = QQ[]
+        sage: D = DifferentialOperatorRing(R, variable=x).gen()
+        sage: S = PerturbedSystem(eps^2*D^2 - x, x, eps); S
+        Perturbed system dY/dx = A*Y with small parameter eps, and A =
+        [      0       1]
+        [x/eps^2       0]
+        sage: S.outer_solutions(1).symbolic()[0]
+        (e^(2/3*x^(3/2)/eps)/x^(1/4), e^(-2/3*x^(3/2)/eps)/x^(1/4))
+        sage: S.turning_points(), S.stretching_exponents(0)
+        ([x], [2/3])
+        sage: S.stretch(2/3).eps_reduced_form().matrix()
+        [0 1]
+        [x 0]
+    """
+
+    @staticmethod
+    def __classcall_private__(cls: Any, A: Any, variable: Any, parameter: Any) -> Any:
+        variable, parameter = names_of(variable, parameter)
+        if isinstance(A, PerturbedSystem):
+            if (A._frame.variable, A._frame.parameter) == (variable, parameter):
+                return A
+            raise ValueError(f"the system has the variable {A._frame.variable} and the parameter {A._frame.parameter}")
+        if isinstance(A, (LinearDifferentialSystem, DifferentialOperator)) or shapes.foreign_operator(A):
+            system = plain_system(A, variable)
+            if not system.is_homogeneous():
+                raise ValueError("a perturbed system has no right-hand side; use homogeneous_part()")
+            A = system.matrix()
+        size, values = shapes.square_entries(A, "A")
+        frame, entries = read(values, variable, parameter)
+        parent = _parent(frame.constants, size, variable, parameter, frame.root)
+        return parent.element_class(parent, entries, frame.x)
+
+    def exponential_integrands(self) -> list[ExponentialIntegrand]:
+        r"""
+        Return the integrands `u` of the factors `\exp(\int u \, dx)` of the solutions, one for each conjugacy class.
+
+        Only the negative powers of `\varepsilon` are given, as only they are invariant. The integrand zero is
+        listed too, first, if some solutions have it.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PerturbedSystem
+            sage: R.<x, eps> = QQ[]
+            sage: S = PerturbedSystem(matrix([[0, 1, 0], [0, 0, 1], [eps, x, 0]])/eps^2, x, eps)
+            sage: S.exponential_integrands()
+            [exp(integral(-1/x*eps^(-1), x)),
+             exp(integral(a*eps^(-2) + 1/2/x*eps^(-1), x)) for each root a of a^2 - x]
+        """
+        frame = self._frame
+        return [
+            ExponentialIntegrand(self, frame.root * part.s, integrand_of(frame, part), part.multiplicity)
+            for part in exponential_tree.leaves(self._tree)
+        ]
+
+    def outer_solutions(self, order: int = 2) -> PerturbedSolutions:
+        r"""
+        Return the formal reduction up to `O(\varepsilon^{order})`, which holds away from the turning points.
+
+        ALGORITHM:
+
+        The steps of Maddah (2015, Algorithm 6) give the integrands: split, shift, reduce the rank, ramify.
+        Then each block is split off the shifted system, by linear algebra and derivatives alone.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PerturbedSystem
+            sage: R.<x, eps> = QQ[]
+            sage: solutions = PerturbedSystem([[0, 1], [x/eps^2, 0]], x, eps).outer_solutions(2); solutions
+            2 formal solutions for small eps:
+            exp(integral(a*eps^(-1) - 1/4/x - 5/32/x^3*a*eps + O(eps^2), x)) * (
+                1 + O(eps^2),
+                a*eps^(-1) - 1/4/x - 5/32/x^3*a*eps + O(eps^2))
+            for each root a of a^2 - x
+            sage: solutions.verify()
+            True
+        """
+        order = checked_order(order)
+        return solutions_of(self, self._system, exponential_tree.leaves(self._tree), order)
+
+    def inner_solutions(self, rho: Any, order: int = 2, p: Any = 0) -> PerturbedSolutions:
+        r"""
+        Return the formal reduction of ``stretch(rho, p)``, in the stretched variable, which keeps the name `x`.
+
+        EXAMPLES:
+
+        At the last stretching exponent a system without a pole remains, here Airy's::
+
+            sage: from sage_odesys import PerturbedSystem
+            sage: R.<x, eps> = QQ[]
+            sage: PerturbedSystem([[0, 1], [(x^2 - 1)/eps^2, 0]], x, eps).inner_solutions(2/3, 1, p=1)
+            2 formal solutions for small eps, where x*eps_root3^2 + 1 replaces x and eps = eps_root3^3:
+            exp(integral(0, x)) * T*Z, where Z' = R*Z,
+            T = [[eps^(2/3) + O(eps), O(eps)],
+                 [O(eps), 1 + O(eps)]]
+            R = [[O(eps), 1 + O(eps)],
+                 [2*x + x^2*eps^(2/3) + O(eps), O(eps)]]
+        """
+        order = checked_order(order)
+        return self.stretch(rho, p).outer_solutions(order)
+
+    def turning_points(self, definition: str = "integrands") -> list[Polynomial]:
+        r"""
+        Return the finite turning points, as monic irreducible polynomials over K.
+
+        INPUT:
+
+        - ``definition`` -- one of
+
+          - ``"integrands"`` -- the points where two exponential integrands coalesce: the leading coefficient
+            in `\varepsilon` of their difference vanishes. No gauge transformation changes them.
+          - ``"jordan"`` -- the points where `A_0(x)` has no pole and its Jordan structure changes
+            (Maddah 2015, Definition 5.2). They belong to this matrix only.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PerturbedSystem
+            sage: R.<x, eps> = QQ[]
+            sage: PerturbedSystem([[0, 1], [(x^3 + x)/eps^2, 0]], x, eps).turning_points()
+            [x, x^2 + 1]
+            sage: S = PerturbedSystem([[0, x/eps], [0, 0]], x, eps)
+            sage: S.turning_points(), S.turning_points("jordan")
+            ([], [x])
+        """
+        if definition == "integrands":
+            return turning.coalescences((edges for _, edges in self._tree), self._frame.in_x)
+        if definition == "jordan":
+            return turning.jordan_changes(self._system.n[0], self._frame.in_x) if self._system.k else []
+        raise ValueError(f'the definition must be "integrands" or "jordan", not {definition!r}')
+
+    def _leading_exponent(self) -> Rational:
+        """Return the least valuation at the origin of an eigenvalue of `A_0(x)`."""
+        return spectrum.leading_exponents(self._leading_rows())[0]
+
+    def _leading_rows(self) -> function_matrices.Rows:
+        return [[self._frame.in_x.function(f) for f in row] for row in self._system.n[0].entries()]
+
+    def resolve_turning_point(self, p: Any = 0, transformation: bool = False) -> Any:
+        r"""
+        Return a system at ``p`` whose `A_0(x)` is a power of `x` times a matrix that is not nilpotent at `x = 0`.
+
+        The new variable, which keeps the name `x`, is a root of the local coordinate; see :meth:`substitution`.
+        If `A_0(x)` is nilpotent, the parameter is ramified and the rank reduced first. With ``transformation``
+        the result is ``(form, T)``, where ``form == S.change_variable(form.substitution()).gauge_transform(T)``.
+
+        The eigenvalues that this separates are those of least valuation. If all meet in a nonzero
+        value, remove it first by :meth:`exponential_shift`.
+
+        ALGORITHM:
+
+        Moser's reduction of `A_0(x)` under similarity (Maddah 2015, Proposition 5.1).
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PerturbedSystem
+            sage: R.<x, eps> = QQ[]
+            sage: S = PerturbedSystem([[0, 1/eps], [x/eps, 0]], x, eps)
+            sage: form, T = S.resolve_turning_point(0, transformation=True); form
+            Perturbed system dY/dx = A*Y with small parameter eps, where x^2 replaces x, and A =
+            [        0 2*x^2/eps]
+            [2*x^2/eps    (-1)/x]
+            sage: T, form == S.change_variable(form.substitution()).gauge_transform(T)
+            (
+            [1 0]
+            [0 x], True
+            )
+        """
+        system = self.at(p)
+        if not (order := self.eps_exponential_order()):
+            raise ValueError("the exponential order is 0, so there is no turning point to resolve")
+        if system._leading_exponent() is Infinity:
+            reduced, first = system.ramify(order.denominator()).eps_reduced_form(transformation=True)
+        else:
+            reduced, first = system, function_matrices.identity(system._frame.field, self._size)
+        frame = reduced._frame
+        x = frame.x ** reduced._leading_exponent().denominator()
+        reduced, lift, moved = reduced.change_variable(x), frame.evaluation(), frame.evaluation(x)
+        second = [[lift(f) for f in row] for row in spectrum.reducing_transformation(reduced._leading_rows())]
+        form = reduced.gauge_transform(second)
+        if not transformation:
+            return form
+        product = form._matrix([moved(f) for row in first for f in row]) * matrices.from_rows(frame.field, second)
+        return form, function_matrices.to_sage(product.entries())
+
+    def turning_point_polygon(self, p: Any = 0) -> TurningPointPolygon:
+        r"""
+        Return the `(x, \varepsilon)`-polygon of Iwano and Sibuya at ``p``.
+
+        It records the exponential order of ``stretch(rho, p)``, without its trace, as a function of
+        `\rho`. So no gauge transformation changes it. For a scalar equation that is holomorphic at ``p`` it
+        is the classical polygon (Maddah 2015, section 4.2).
+
+        ALGORITHM:
+
+        The valuations of the coefficients of the scalar equation for any cyclic vector.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PerturbedSystem
+            sage: R.<x, eps> = QQ[]
+            sage: roo = PerturbedSystem([[0, 1], [(x^5 + eps*x^2 + eps^2)/eps^4, 0]], x, eps)
+            sage: roo.turning_point_polygon(0)
+            (x, eps)-polygon with vertices (0, 5/2), (1/2, 1), (1, 0), (2, -1)
+        """
+        system = self.at(p)
+        traceless = system.exponential_shift(sum(system._entries[:: self._size + 1]) / self._size)
+        monic, _ = cyclic.uncouple_somehow(traceless.unperturbed()._rows)
+        return TurningPointPolygon(*stretching.polygon(monic, system._frame))
+
+    def stretching_exponents(self, p: Any = 0, dominant: bool = True) -> list[Rational]:
+        r"""
+        Return the `\rho` of the edges of :meth:`turning_point_polygon`, in increasing order.
+
+        At these scales `x - p \sim \varepsilon^\rho`, the largest difference of two integrands changes its form.
+        With ``dominant=False``, return the scales at which the sum of the degrees of *all* differences does. That is
+        needed where some integrands coalesce and others stay apart. The polygon must then end at the order 0.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PerturbedSystem
+            sage: R.<x, eps> = QQ[]
+            sage: roo = PerturbedSystem([[0, 1], [(x^5 + eps*x^2 + eps^2)/eps^4, 0]], x, eps)
+            sage: [(rho, roo.stretch(rho).eps_exponential_order()) for rho in roo.stretching_exponents(0)]
+            [(1/3, 5/6), (1/2, 1/2), (1, 0)]
+
+        Two of three integrands meet at `x = 1`, and behave as for Airy's equation::
+
+            sage: S = PerturbedSystem(matrix([[0, 1, 0], [0, 0, 1], [-2*x, 3, 0]])/eps, x, eps)
+            sage: S.stretching_exponents(1), S.stretching_exponents(1, dominant=False)
+            ([1], [2/3, 1])
+        """
+        system = self.at(p)
+        polygon = system.turning_point_polygon()
+        exponents = polygon.stretching_exponents()
+        if dominant or self._size < 3:
+            return exponents
+        (_, v), last = polygon.vertices()[-1], max([QQ.zero(), *exponents])
+
+        def sample(rho: Rational) -> stretching.Spread:
+            stretched = system.stretch(rho) if rho else system
+            return stretching.spread(stretched._tree, stretched._frame)
+
+        if v != -1 or sample(last).value:
+            raise ValueError(
+                f"dominant=False needs a stretching that leaves the order 0, but {p} is too singular for that"
+            )
+        return stretching.spread_breaks(sample, stretching.pole_scales(system.unperturbed()._rows, system._frame), last)
+
+
+class PerturbedSystems(UniqueRepresentation, Parent):
+    """
+    The set of the perturbed systems of dimension ``n`` over ``F``, a ring that has the variable and the parameter.
+
+    Systems coerce along extensions of K and to deeper roots.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import PerturbedSystems
+        sage: R.<x, eps> = QQ[]
+        sage: S = PerturbedSystems(R, 1, x, eps)([[x/eps]])
+        sage: S.parent()
+        Systems of dimension 1 with small parameter eps
+        over Fraction Field of Multivariate Polynomial Ring in x, eps over Rational Field
+        sage: S.parent().dimension(), S == S.ramify(2)
+        (1, True)
+    """
+
+    Element = PerturbedSystem
+
+    @staticmethod
+    def __classcall_private__(cls: Any, F: Any, n: int, variable: Any, parameter: Any) -> Any:
+        if not isinstance(F, Parent) or F not in Rings():
+            raise TypeError(f"the entries must form a ring such as QQ['x, eps'], not {F!r}")
+        if operator.index(n) < 1:
+            raise ValueError(f"the dimension must be positive, not {n}")
+        frame, _ = read({"the ring of the entries": F.one()}, *names_of(variable, parameter))
+        return _parent(frame.constants, n, frame.variable, frame.parameter, frame.root)
+
+    def __init__(self, constants: Field, size: int, variable: str, parameter: str, root: int) -> None:
+        self._frame, self._size = Frame(constants, variable, parameter, root), size
+        Parent.__init__(self, base=self._frame.field, category=Sets())
+
+    def _sibling(self, frame: Frame) -> PerturbedSystems:
+        return _parent(frame.constants, self._size, frame.variable, frame.parameter, frame.root)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        frame = self._frame
+        state = frame.constants, self._size, frame.variable, frame.parameter, frame.root
+        return storage.stored("perturbed systems", 1, *state)
+
+    def _repr_(self) -> str:
+        frame = self._frame
+        return f"Systems of dimension {self._size} with small parameter {frame.parameter} over {frame.field}"
+
+    def _latex_(self) -> str:
+        return rf"\operatorname{{Sys}}_{{{self._size}}}\left({latex(self._frame.field)}\right)"
+
+    def dimension(self) -> int:
+        """Return the number of unknowns of each system."""
+        return ZZ(self._size)
+
+    def _coerce_map_from_(self, other: Any) -> bool:
+        if not isinstance(other, PerturbedSystems):
+            return False
+        source, target = other._frame, self._frame
+        alike = (other._size, source.variable, source.parameter) == (self._size, target.variable, target.parameter)
+        return alike and target.root % source.root == 0 and fields.embeds(source.constants, target.constants)
+
+    def _element_constructor_(self, A: Any) -> Any:
+        system = PerturbedSystem(A, self._frame.variable, self._frame.parameter)
+        if system.dimension() != self._size:
+            raise ValueError(f"the system has dimension {system.dimension()}, not {self._size}")
+        return system._in(self._frame)
+
+    def _an_element_(self) -> PerturbedSystem:
+        frame = self._frame
+        return self([[frame.x**i / frame.in_t.symbol**j for j in range(self._size)] for i in range(self._size)])
+
+
+@storage.reader("perturbed systems", 1)
+def _parent(constants: Field, size: int, variable: str, parameter: str, root: int) -> PerturbedSystems:
+    state = constants, operator.index(size), variable, parameter, operator.index(root)
+    result: PerturbedSystems = PerturbedSystems.__classcall__(PerturbedSystems, *state)
+    return result
+
+
+@storage.reader("perturbed system", 1)
+def _restored(parent: PerturbedSystems, entries: Any, substitution: Any) -> Any:
+    field = parent.base_ring()
+    return parent.element_class(parent, [field(f) for f in entries], field(substitution))

@@ -1,0 +1,299 @@
+"""The exponential integrands of a perturbed system and the blocks that have them, as users see them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import inf
+from typing import TYPE_CHECKING, Any
+
+from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
+from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
+
+from .... import storage
+from ....algebra import fields
+from ....algebra.fields import functions
+from ....algebra.fields.functions import terms_of
+from ....algebra.matrices import function_matrices
+from ....algebra.matrices.function_matrices import Rows
+from ....algebra.types import Expression, Field, Function, Rational, SageMatrix, Scalar
+from ....errors import VerificationError
+from ....io.symbolic import symbolic_roots
+from ....local.exponential_tree import Part
+from ....local.germ import pole_order
+from ....results.bases import Value
+from ....results.chart import Chart, defining_polynomial
+from ....results.notation import Notation
+from ....support.interrupts import protected
+from ..algorithms import turning
+from ..algorithms.eps_fields import Evaluation, Frame, root_name
+from ..algorithms.quadrature import Quadrature
+from .split_form import frozen
+from .verification import Claim, check_blocks
+
+if TYPE_CHECKING:
+    from ..methods.data import PerturbedData
+
+
+def integrand_of(frame: Frame, part: Part) -> Function:
+    """Return the Laurent polynomial of an integrand."""
+    ring = LaurentPolynomialRing(part.field, root_name(frame.parameter, frame.root * part.s))
+    return ring({-j: c for j, c in part.q.items()})
+
+
+@storage.reader("exponential integrand", 1)
+@protected
+class ExponentialIntegrand(Value):
+    r"""
+    A class of exponential integrands: the factor `\exp(\int u \, dx)` of some solutions.
+
+    Here `u` is a polynomial in `\varepsilon^{-1/s}` without a constant term. Its coefficients lie in
+    K(x) or in a finite extension, whose embeddings give the conjugates. The root of `\varepsilon` is fixed.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import PerturbedSystem
+        sage: R.<x, eps> = QQ[]
+        sage: [u] = PerturbedSystem([[0, 1], [(x^3 + eps)/eps^3, 0]], x, eps).exponential_integrands(); u
+        exp(integral(x*a*eps^(-3/2) + 1/2/x^2*a*eps^(-1/2), x)) for each root a of a^2 - x
+        sage: u.field()
+        Extension in a with defining polynomial a^2 - x
+        of Fraction Field of Univariate Polynomial Ring in x over Rational Field
+        sage: u.ramification(), u.integrand(), u.terms()
+        (2, x*a*eps_root2^-3 + 1/2/x^2*a*eps_root2^-1, {-3/2: x*a, -1/2: 1/2/x^2*a})
+        sage: u.multiplicity(), u.conjugates()
+        (1, 2)
+        sage: u.symbolic_integrands()
+        [x^(3/2)/eps^(3/2) + 1/2/(sqrt(eps)*x^(3/2)),
+         -x^(3/2)/eps^(3/2) - 1/2/(sqrt(eps)*x^(3/2))]
+    """
+
+    _format = ("exponential integrand", 1)
+
+    def __init__(self, system: PerturbedData, s: int, u: Function, multiplicity: int) -> None:
+        self._system, self._frame = system, system._frame
+        self._s, self._u, self._multiplicity = int(s), u, int(multiplicity)
+
+    def _state(self) -> tuple[Any, ...]:
+        return self._system, self._s, self._u, self._multiplicity
+
+    def __hash__(self) -> int:
+        return hash((self._s, self._multiplicity, tuple(self._u.exponents())))
+
+    def field(self) -> Field:
+        """Return the smallest field that holds the coefficients of `u`: K(x), or a simple extension of it."""
+        return self._u.base_ring()
+
+    def ramification(self) -> int:
+        r"""Return the `s` for which the series are written in `\varepsilon^{1/s}`."""
+        return ZZ(self._s)
+
+    def integrand(self) -> Function:
+        r"""Return `u`, a Laurent polynomial in `\varepsilon^{1/s}` with negative powers only."""
+        return self._u
+
+    def _terms(self, f: Function) -> dict[Rational, Scalar]:
+        return {QQ(k) / self._s: c for k, c in terms_of(f)}
+
+    def terms(self) -> dict[Rational, Scalar]:
+        r"""Return the nonzero coefficients of `u`, keyed by the exponent of `\varepsilon`."""
+        return self._terms(self._u)
+
+    def multiplicity(self) -> int:
+        """Return the number of independent solutions that each single conjugate has."""
+        return ZZ(self._multiplicity)
+
+    def conjugates(self) -> int:
+        """Return the number of integrands in this class, which is the degree of the field over K(x)."""
+        return ZZ(fields.degree_over(self.field(), self._frame.in_x.field))
+
+    def _quadratures(self) -> list[Quadrature]:
+        """Return the way into the symbolic ring for each conjugate."""
+        field, in_x = self.field(), self._frame.in_x
+        try:
+            roots = [None] if field is in_x.field else symbolic_roots(field)
+        except ValueError:
+            raise ValueError(
+                f"the symbolic ring has no expression for the roots of {defining_polynomial(field)}"
+            ) from None
+        return [Quadrature(in_x, field, root) for root in roots]
+
+    def _expression(self, f: Function, convert: Callable[[Scalar], Expression]) -> Expression:
+        eps = SR.var(self._frame.parameter)
+        return SR(sum(convert(c) * eps**exponent for exponent, c in self._terms(f).items()))
+
+    def symbolic_integrands(self) -> list[Expression]:
+        """Return all conjugates of `u` in the symbolic ring."""
+        return [self._expression(self._u, quadrature.expression) for quadrature in self._quadratures()]
+
+    def _notation(self, typeset: bool, ramified: bool = True) -> Notation:
+        chart = Chart(functions.rational_functions(QQ, self._frame.parameter).gen())
+        return Notation(chart, QQ.one(), self._s if ramified else 1, typeset)
+
+    def _exponential(self, f: Function, typeset: bool) -> str:
+        notation = self._notation(typeset)
+        text, x = notation.series(f), notation.show(self._system.variable())
+        return notation.call("exp", rf"\int {notation.bracket(text)} \, d{x}" if typeset else f"integral({text}, {x})")
+
+    def _choices(self, typeset: bool) -> str:
+        return self._notation(typeset, ramified=False).conjugates(self.field(), self._frame.in_x.field)
+
+    def _text(self, typeset: bool) -> str:
+        words = [self._exponential(self._u, typeset), self._choices(typeset)]
+        if self._multiplicity > 1:
+            words.append(self._notation(typeset).words(f"(multiplicity {self._multiplicity})"))
+        return (r"\quad " if typeset else " ").join(filter(None, words))
+
+    def _repr_(self) -> str:
+        return self._text(False)
+
+    def _latex_(self) -> str:
+        return self._text(True)
+
+
+@storage.reader("perturbed block", 1)
+@protected
+class PerturbedBlock(ExponentialIntegrand):
+    r"""
+    The solutions `Y = \exp(\int u \, dx) \, T Z` with one class of integrands, where `Z' = R Z`.
+
+    `T` is an `n \times m` matrix of series in `\varepsilon^{1/s}`, and `R` has no pole in `\varepsilon`.
+    For `m = 1`, one entry of `T` is 1, so `u + R` is the logarithmic derivative of that unknown. It is `y` for a
+    scalar equation, and else the first entry of least valuation.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import PerturbedSystem
+        sage: R.<x, eps> = QQ[]
+        sage: [block] = PerturbedSystem([[0, 1], [x/eps^2, 0]], x, eps).outer_solutions(2); block
+        exp(integral(a*eps^(-1) - 1/4/x - 5/32/x^3*a*eps + O(eps^2), x)) * (
+            1 + O(eps^2),
+            a*eps^(-1) - 1/4/x - 5/32/x^3*a*eps + O(eps^2))
+        for each root a of a^2 - x
+        sage: block.order(), block.matrix()
+        (2, [-1/4/x - 5/32/x^3*a*eps + O(eps^2)])
+        sage: block.transformation()
+        [                                                                          1 + O(eps^4)]
+        [a*eps^-1 - 1/4/x - 5/32/x^3*a*eps - 15/64/x^4*eps^2 - 1105/2048/x^6*a*eps^3 + O(eps^4)]
+        sage: block.wkb_terms()
+        {-1: a, 0: -1/4/x, 1: -5/32/x^3*a}
+        sage: block.symbolic()[0]
+        (e^(2/3*x^(3/2)/eps + 5/48*eps/x^(3/2))/x^(1/4), e^(-2/3*x^(3/2)/eps - 5/48*eps/x^(3/2))/x^(1/4))
+        sage: block.restraining_index(), block.verify()
+        (-3/2, True)
+    """
+
+    _format = ("perturbed block", 1)
+
+    def __init__(self, system: PerturbedData, s: int, u: Function, columns: Rows, rest: Rows, order: int) -> None:
+        super().__init__(system, s, u, len(rest))
+        self._columns, self._rest, self._order = frozen(columns), frozen(rest), int(order)
+
+    def _state(self) -> tuple[Any, ...]:
+        return self._system, self._s, self._u, self._columns, self._rest, self._order
+
+    def _cut(self, rows: Rows) -> Rows:
+        return [[f.add_bigoh(self._order * self._s) for f in row] for row in rows]
+
+    def _with_integrand(self, rows: Rows) -> Rows:
+        """Return `u` plus a matrix of series."""
+        ring = rows[0][0].parent()
+        u = sum((ring(c).shift(k) for k, c in terms_of(self._u)), ring.zero())
+        return [[f + u if i == j else f for j, f in enumerate(row)] for i, row in enumerate(rows)]
+
+    def _claim(self) -> Claim:
+        if any(k >= 0 for k, _ in terms_of(self._u)) or pole_order(self._rest):
+            raise VerificationError("the integrand is not the polar part of the block")
+        return Claim(self._columns, self._with_integrand(self._rest), self._s // self._frame.root)
+
+    def order(self) -> int:
+        r"""Return the `N` for which `R` is given up to `O(\varepsilon^N)`."""
+        return ZZ(self._order)
+
+    def matrix(self) -> SageMatrix:
+        """Return `R`, the matrix of the system that remains."""
+        return function_matrices.to_sage(self._cut(self._rest))
+
+    def transformation(self) -> SageMatrix:
+        """Return `T`, with the further terms that the poles of `A` and of the inverse transformation call for."""
+        return function_matrices.to_sage(self._columns)
+
+    def _scalar(self, what: str) -> Function:
+        if self._multiplicity > 1:
+            raise ValueError(
+                f"{what} needs scalar blocks, but a system of dimension {self._multiplicity} remains; see matrix()"
+            )
+        return self._with_integrand(self._cut(self._rest))[0][0]
+
+    def wkb_terms(self) -> dict[Rational, Scalar]:
+        r"""Return the nonzero coefficients of `u + R` for a scalar block, keyed by the exponent of `\varepsilon`."""
+        return self._terms(self._scalar("wkb_terms()"))
+
+    def symbolic(self) -> SageMatrix:
+        r"""
+        Return the solutions of a scalar block over the symbolic ring, a column for each conjugate, without O-terms.
+
+        Rational terms and fractional powers of `x` are integrated; other integrals are left unevaluated.
+        """
+        terms, eps = self._terms(self._scalar("symbolic()")), SR.var(self._frame.parameter)
+        columns = []
+        for quadrature in self._quadratures():
+            amplitude, exponent = SR.one(), SR.zero()
+            for power, c in terms.items():
+                integral, logarithms = quadrature.integral(c)
+                exponent += (integral + sum(r * p.log() for r, p in logarithms if power)) * eps**power
+                amplitude *= SR.prod(p**r for r, p in logarithms if not power)
+            entries = [self._expression(f, quadrature.expression) for [f] in self._cut(self._columns)]
+            columns.append([entry * amplitude * exponent.exp() for entry in entries])
+        return function_matrices.to_sage(function_matrices.transpose(columns))
+
+    def restraining_index(self, p: Any = 0) -> Rational:
+        r"""
+        Return the largest `\sigma \le 0` with `v(B_l) \ge v(B_0) + \sigma l` for the known terms of `u + R`.
+
+        Here `u + R = \varepsilon^{-h} \sum B_l \varepsilon^l`, and `v` is the valuation at ``p``, on any branch. If
+        `u = 0`, then `v(B_0)` is taken to be at most `-1`. See :meth:`PerturbedSolutions.restraining_index`.
+        """
+        constants, point = self._system._read_point(p)
+        local = self._frame.with_constants(constants).in_x
+        x = ~local.symbol if point is None else local.symbol + Evaluation(local.field)(point)
+        moved = Evaluation(local.field, {self._frame.variable: x})
+
+        def valuation(value: Scalar) -> Rational:
+            return QQ(functions.valuation_below(local.function(moved(value)), inf))
+
+        terms: dict[Rational, list[Scalar]] = {}
+        for row in self._with_integrand(self._cut(self._rest)):
+            for f in row:
+                for exponent, c in self._terms(f).items():
+                    terms.setdefault(exponent, []).append(c)
+        return turning.restraining_index(terms, self._frame.in_x.field, valuation, -1 if point is None else 1)
+
+    def verify(self) -> bool:
+        """Substitute into the system, and check that the columns of `T` and their conjugates are independent."""
+        check_blocks(self._system._rows, self._frame.variable, [self._claim()], self._order * self._frame.root)
+        return True
+
+    def _text(self, typeset: bool) -> str:
+        notation, choices = self._notation(typeset), self._choices(typeset)
+        columns = [[notation.series(f) for f in row] for row in self._cut(self._columns)]
+        scalar = self._multiplicity == 1
+        head = self._exponential(self._scalar("") if scalar else self._u, typeset)
+        rest = [[notation.series(f) for f in row] for row in self._cut(self._rest)]
+        if typeset:
+            text = rf"{head} \, {_pmatrix(columns)}" + ("" if scalar else rf" Z, \quad Z' = {_pmatrix(rest)} Z")
+            return text + rf"\quad {choices}" * bool(choices)
+        if scalar:
+            text = f"{head} * (\n    " + ",\n    ".join(f for [f] in columns) + ")"
+        else:
+            text = f"{head} * T*Z, where Z' = R*Z,\nT = {_nested(columns)}\nR = {_nested(rest)}"
+        return text + f"\n{choices}" * bool(choices)
+
+
+def _pmatrix(rows: list[list[str]]) -> str:
+    return r"\begin{pmatrix} " + r" \\ ".join(" & ".join(row) for row in rows) + r" \end{pmatrix}"
+
+
+def _nested(rows: list[list[str]]) -> str:
+    return "[" + ",\n     ".join("[" + ", ".join(row) + "]" for row in rows) + "]"

@@ -1,0 +1,196 @@
+"""Puiseux expansions of eigenvalues, as users see them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from sage.rings.infinity import Infinity
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+
+from .... import storage
+from ....algebra import fields
+from ....algebra.fields.functions import terms_of
+from ....algebra.matrices.function_matrices import Rows
+from ....algebra.types import Expression, Field, Function, Rational, Scalar
+from ....errors import VerificationError
+from ....io.symbolic import symbolic_roots, to_symbolic
+from ....results.bases import Value
+from ....results.chart import Chart, defining_polynomial
+from ....results.notation import Notation
+from ....support.interrupts import protected
+from ..algorithms import characteristic
+from .split_form import frozen
+
+
+@storage.reader("eigenvalue expansion", 1)
+@protected
+class EigenvalueExpansion(Value):
+    r"""
+    A conjugacy class of eigenvalues: a series in `t`, where the local coordinate is `c t^s`.
+
+    The conjugates come from the embeddings of :meth:`field` and from the `s` values of `t`.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import eigenvalue_expansions
+        sage: R.<x> = QQ[]
+        sage: [value] = eigenvalue_expansions([[0, 1], [-x, x]], 2); value
+        -(-x)^(1/2) + 1/2*x - 1/8*(-x)^(3/2) + O(x^(5/2)) for both values of (-x)^(1/2)
+        sage: value.field(), value.substitution(), value.series()
+        (Rational Field, (-1, 2), -t - 1/2*t^2 - 1/8*t^3 + O(t^5))
+        sage: value.leading_exponent(), value.multiplicity(), value.conjugates()
+        (1/2, 1, 2)
+        sage: value.symbolic()
+        [-1/8*(-x)^(3/2) + 1/2*x - sqrt(-x), 1/8*(-x)^(3/2) + 1/2*x + sqrt(-x)]
+        sage: value.verify()
+        True
+    """
+
+    _format = ("eigenvalue expansion", 1)
+
+    def __init__(self, rows: Rows, chart: Chart, c: Scalar, s: int, series: Function, multiplicity: int) -> None:
+        self._rows, self._chart, self._constants = frozen(rows), chart, rows[0][0].parent().base_ring()
+        self._c, self._s, self._series, self._multiplicity = c, int(s), series, int(multiplicity)
+
+    def _state(self) -> tuple[Any, ...]:
+        return self._rows, self._chart, self._c, self._s, self._series, self._multiplicity
+
+    def __eq__(self, other: object) -> bool:
+        alike = isinstance(other, EigenvalueExpansion) and self._series.prec() == other._series.prec()
+        return alike and super().__eq__(other)
+
+    def __hash__(self) -> int:
+        return hash((self._s, self._multiplicity, tuple(self._series.exponents())))
+
+    def field(self) -> Field:
+        """Return the smallest field over which `c` and the series can be written."""
+        return self._series.base_ring()
+
+    def substitution(self) -> tuple[Scalar, int]:
+        """Return `(c, s)` such that the local coordinate is `c t^s`."""
+        return self._c, ZZ(self._s)
+
+    def series(self) -> Function:
+        """Return the Laurent series in `t`, with its O-term; the eigenvalue zero has none."""
+        return self._series
+
+    def leading_exponent(self) -> Rational:
+        """Return the valuation in the local coordinate, which is ``oo`` for the eigenvalue zero."""
+        return QQ(self._series.valuation()) / self._s if self._series else Infinity
+
+    def multiplicity(self) -> int:
+        """Return the number of eigenvalues that have each single conjugate as their expansion."""
+        return ZZ(self._multiplicity)
+
+    def conjugates(self) -> int:
+        """Return the number of expansions in this class."""
+        return ZZ(self._s * fields.degree_over(self.field(), self._constants))
+
+    def symbolic(self) -> list[Expression]:
+        """Return all conjugates in the symbolic ring, in the user's variable and without O-terms."""
+        field, notation = self.field(), Notation(self._chart, self._c, self._s, False)
+        try:
+            choices = [{}] if field is self._constants else [{field: root} for root in symbolic_roots(field)]
+        except ValueError:
+            raise ValueError(
+                f"the symbolic ring has no expression for the roots of {defining_polynomial(field)}"
+            ) from None
+        terms = terms_of(self._series)
+        return [notation.symbolic(terms, partial(to_symbolic, roots=r), j) for r in choices for j in range(self._s)]
+
+    def verify(self) -> bool:
+        """Check on the characteristic polynomial that as many eigenvalues as stated have this expansion."""
+        check_classes(self._rows, [self])
+        return True
+
+    def _text(self, typeset: bool) -> str:
+        notation = Notation(self._chart, self._c, self._s, typeset)
+        words = [notation.series(self._series), notation.conjugates(self.field(), self._constants)]
+        if self._multiplicity > 1:
+            words.append(notation.words(f"(multiplicity {self._multiplicity})"))
+        return (r"\quad " if typeset else " ").join(filter(None, words))
+
+    def _repr_(self) -> str:
+        return self._text(False)
+
+    def _latex_(self) -> str:
+        return self._text(True)
+
+
+def check_classes(rows: Rows, classes: Sequence[EigenvalueExpansion]) -> None:
+    """Raise unless each class has the stated number of eigenvalues, and no two expansions share one."""
+    data = [(value._c, value._s, value._series) for value in classes]
+    for value, count in zip(classes, characteristic.eigenvalues_near(rows, data), strict=True):
+        if count != value._multiplicity:
+            found = "the known terms do not tell how many" if count is None else count
+            raise VerificationError(f"{found} eigenvalues agree with {value}")
+    polynomials = [characteristic.class_polynomial(rows[0][0].parent().base_ring(), *datum) for datum in data]
+    for value, datum in zip(classes, data, strict=True):
+        if sum(characteristic.roots_near(polynomial, *datum) or 0 for polynomial in polynomials) != 1:
+            raise VerificationError(f"another expansion agrees with {value}")
+
+
+@storage.reader("eigenvalue expansions", 1)
+@protected
+class EigenvalueExpansions(Value):
+    """
+    A sequence with one :class:`EigenvalueExpansion` for each conjugacy class, by increasing leading exponent.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import eigenvalue_expansions
+        sage: R.<x> = QQ[]
+        sage: values = eigenvalue_expansions([[1, x], [x, 0]], 3); values
+        2 eigenvalues at x = 0:
+        1 + x^2 + O(x^3)
+        -x^2 + x^4 + O(x^5)
+        sage: len(values), values.dimension(), values.symbolic(), values.verify()
+        (2, 2, [x^2 + 1, x^4 - x^2], True)
+    """
+
+    _format = ("eigenvalue expansions", 1)
+
+    def __init__(self, classes: Iterable[EigenvalueExpansion]) -> None:
+        self._classes = tuple(classes)
+
+    def _state(self) -> tuple[Any, ...]:
+        return (self._classes,)
+
+    def __hash__(self) -> int:
+        return hash(self._classes)
+
+    def __len__(self) -> int:
+        return len(self._classes)
+
+    def __iter__(self) -> Iterator[EigenvalueExpansion]:
+        return iter(self._classes)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._classes[index]
+
+    def dimension(self) -> int:
+        """Return the number of eigenvalues, with conjugates and multiplicities."""
+        return ZZ(sum(value.multiplicity() * value.conjugates() for value in self._classes))
+
+    def symbolic(self) -> list[Expression]:
+        """Return all eigenvalues in the symbolic ring, with repetition and without O-terms."""
+        return [f for value in self._classes for f in value.symbolic() for _ in range(value.multiplicity())]
+
+    def verify(self) -> bool:
+        """Check each class on the characteristic polynomial, that the classes are disjoint, and the count."""
+        rows = self._classes[0]._rows
+        if self.dimension() != len(rows):
+            raise VerificationError(f"there are {self.dimension()} eigenvalues, not {len(rows)}")
+        check_classes(rows, self._classes)
+        return True
+
+    def _repr_(self) -> str:
+        count = self.dimension()
+        heading = f"{count} eigenvalue{'s' * (count > 1)} at {self._classes[0]._chart.point()}:"
+        return "\n".join([heading, *map(repr, self._classes)])
+
+    def _latex_(self) -> str:
+        return r"\begin{array}{l} " + r" \\ ".join(value._latex_() for value in self._classes) + r" \end{array}"

@@ -1,0 +1,148 @@
+"""The two polygons of a perturbed system, as users see them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any
+
+from sage.rings.rational_field import QQ
+
+from .... import storage
+from ....algebra.types import Polynomial, Rational
+from ....results.polygons import NewtonPolygon
+
+
+@storage.reader("eps polygon", 1)
+class EpsPolygon(NewtonPolygon):
+    r"""
+    The `\varepsilon`-polygon of a perturbed system.
+
+    An edge of slope `s` and length `\ell` stands for `\ell` solutions whose exponential integrand
+    has degree `s` in `1/\varepsilon`. The first vertex is put at the origin.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import PerturbedSystem
+        sage: R.<x, eps> = QQ[]
+        sage: PerturbedSystem([[0, 1, 0], [0, 0, 1], [-x/eps, 1/eps, 0]], x, eps).eps_polygon()
+        eps-polygon with slopes 0 (length 1), 1/2 (length 2)
+    """
+
+    _format = ("eps polygon", 1)
+
+    def polynomial(self, slope: Rational) -> Polynomial:
+        r"""
+        Return the monic polynomial over K(x) of the edge with a positive slope `s`.
+
+        Its roots are the `X` for which an exponential integrand starts with `X \varepsilon^{-s}`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PerturbedSystem
+            sage: R.<x, eps> = QQ[]
+            sage: PerturbedSystem([[0, 1], [x/eps^2, 0]], x, eps).eps_polygon().polynomial(1)
+            X^2 - x
+        """
+        if slope == 0 and 0 in self.slopes():
+            raise ValueError("the edge of slope 0 has no invariant polynomial")
+        return super().polynomial(slope)
+
+    def _repr_(self) -> str:
+        return super()._repr_().replace("Newton polygon", "eps-polygon")
+
+
+@storage.reader("turning point polygon", 1)
+class TurningPointPolygon(NewtonPolygon):
+    r"""
+    The `(x, \varepsilon)`-polygon of Iwano and Sibuya.
+
+    An edge of slope `-1/\rho` stands for the stretching `x = \varepsilon^\rho \tau`. Between two such
+    exponents, the vertex `(u, v)` gives the stretched system the exponential order `\omega - u - (v + 1) \rho`,
+    where `\omega` is the order for `\rho = 0`, all after removing the trace.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import PerturbedSystem
+        sage: R.<x, eps> = QQ[]
+        sage: S = PerturbedSystem([[0, 1], [(x^3 - eps)/eps^2, 0]], x, eps)
+        sage: polygon = S.turning_point_polygon(0); polygon
+        (x, eps)-polygon with vertices (0, 3/2), (1/2, 0), (1, -1)
+        sage: polygon.slopes(), polygon.lengths(), polygon.stretching_exponents()
+        ([-3, -2], [1/2, 1/2], [1/3, 1/2])
+        sage: polygon.polynomial(-3)
+        X^2 - x^3 + 1
+    """
+
+    _format = ("turning point polygon", 1)
+
+    def __init__(self, vertices: Iterable[tuple[Rational, Rational]], polynomials: Iterable[Polynomial | None]) -> None:
+        self._vertices = tuple((QQ(u), QQ(v)) for u, v in vertices)
+        self._edges = tuple(
+            ((b[1] - a[1]) / (b[0] - a[0]), b[0] - a[0], polynomial)
+            for (a, b), polynomial in zip(pairwise(self._vertices), polynomials, strict=True)
+        )
+
+    def _state(self) -> tuple[Any, ...]:
+        return self._vertices, tuple(polynomial for _, _, polynomial in self._edges)
+
+    def slopes(self, repetition: bool = False) -> list[Rational]:
+        """
+        Return the slopes in increasing order. The lengths are fractions, so there is no ``repetition``.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PerturbedSystem
+            sage: R.<x, eps> = QQ[]
+            sage: PerturbedSystem([[0, 1], [x/eps^2, 0]], x, eps).turning_point_polygon(0).slopes()
+            [-3/2]
+        """
+        if repetition:
+            raise ValueError("the lengths of this polygon count no solutions, so its slopes have no repetition")
+        return super().slopes()
+
+    def vertices(self) -> list[tuple[Rational, Rational]]:
+        """
+        Return the vertices, from the one on the vertical axis on.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PerturbedSystem
+            sage: R.<x, eps> = QQ[]
+            sage: PerturbedSystem([[0, 1], [x/eps^2, 0]], x, eps).turning_point_polygon(0).vertices()
+            [(0, 1/2), (1, -1)]
+        """
+        return list(self._vertices)
+
+    def stretching_exponents(self) -> list[Rational]:
+        r"""
+        Return the `\rho` of the edges, in increasing order.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PerturbedSystem
+            sage: R.<x, eps> = QQ[]
+            sage: PerturbedSystem([[0, 1], [x/eps^2, 0]], x, eps).turning_point_polygon(0).stretching_exponents()
+            [2/3]
+        """
+        return [-1 / slope for slope in self.slopes()]
+
+    def polynomial(self, slope: Rational) -> Polynomial:
+        r"""
+        Return the polynomial of the steepest edge of the `\varepsilon`-polygon after the stretching of an edge.
+
+        It belongs to the system without its trace, and needs a positive exponential order.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PerturbedSystem
+            sage: R.<x, eps> = QQ[]
+            sage: PerturbedSystem([[0, 1], [(x^2 + eps)/eps^4, 0]], x, eps).turning_point_polygon(0).polynomial(-2)
+            X^2 - x^2 - 1
+        """
+        if any(known == slope and polynomial is None for known, _, polynomial in self._edges):
+            raise ValueError(f"the edge of slope {slope} has no polynomial: its stretching leaves the order 0")
+        return super().polynomial(slope)
+
+    def _repr_(self) -> str:
+        return "(x, eps)-polygon with vertices " + ", ".join(map(str, self._vertices))

@@ -1,0 +1,119 @@
+"""The block diagonal form of a perturbed system, as users see it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from sage.misc.latex import latex
+from sage.rings.integer_ring import ZZ
+
+from .... import storage
+from ....algebra.fields import functions
+from ....algebra.matrices import function_matrices
+from ....algebra.matrices.function_matrices import Rows
+from ....algebra.types import SageMatrix
+from ....local.germ import pole_order
+from ....results.bases import Value
+from ....support.interrupts import protected
+from .verification import Claim, check_splitting
+
+if TYPE_CHECKING:
+    from ..methods.data import PerturbedData
+
+
+def frozen(rows: Rows) -> Rows:
+    """Return a matrix as a tuple of tuples."""
+    return tuple(map(tuple, rows))
+
+
+@storage.reader("perturbed split form", 1)
+@protected
+class PerturbedSplitForm(Value):
+    r"""
+    A block diagonal system whose entries are truncated series in `\varepsilon` over K(x).
+
+    EXAMPLES::
+
+        sage: from sage_odesys import PerturbedSystem
+        sage: R.<x, eps> = QQ[]
+        sage: form = PerturbedSystem([[x/eps, 1], [1, 0]], x, eps).split_form(3); form
+        Split system dZ/dx = B*Z with B =
+        [x*eps^-1 + 1/x*eps + O(eps^2)                             0]
+        [                            0           -1/x*eps + O(eps^2)]
+        sage: form.dimension(), form.blocks()
+        (2, [[x*eps^-1 + 1/x*eps + O(eps^2)], [-1/x*eps + O(eps^2)]])
+        sage: form.matrix()
+        [x*eps^-1 + 1/x*eps + O(eps^2)                             0]
+        [                            0           -1/x*eps + O(eps^2)]
+        sage: form.transformation()
+        [                     1 + O(eps^3) -1/x*eps + 1/x^3*eps^2 + O(eps^3)]
+        [ 1/x*eps + 1/x^3*eps^2 + O(eps^3)                      1 + O(eps^3)]
+        sage: form.truncation()
+        Perturbed system dY/dx = A*Y with small parameter eps, and A =
+        [(x^2 + eps^2)/(x*eps)                     0]
+        [                    0              (-eps)/x]
+        sage: form.verify()
+        True
+    """
+
+    _format = ("perturbed split form", 1)
+
+    def __init__(self, system: PerturbedData, transformation: Rows, blocks: Iterable[Rows]) -> None:
+        self._system, self._transformation = system, frozen(transformation)
+        self._blocks = tuple(map(frozen, blocks))
+
+    def _state(self) -> tuple[Any, ...]:
+        return self._system, self._transformation, self._blocks
+
+    def __eq__(self, other: object) -> bool:
+        return super().__eq__(other) and isinstance(other, PerturbedSplitForm) and self._terms() == other._terms()
+
+    def __hash__(self) -> int:
+        return hash((self._system, self._terms()))
+
+    def _terms(self) -> float:
+        return functions.precision(self._transformation[0][0])
+
+    def _rows(self) -> Rows:
+        zero, size = self._blocks[0][0][0].parent().zero(), sum(map(len, self._blocks))
+        rows: list[Any] = []
+        for block in self._blocks:
+            before = len(rows)
+            rows += [[*[zero] * before, *row, *[zero] * (size - before - len(row))] for row in block]
+        return rows
+
+    def dimension(self) -> int:
+        """Return the number of unknowns."""
+        return ZZ(len(self._transformation))
+
+    def matrix(self) -> SageMatrix:
+        """Return the block diagonal matrix `B`."""
+        return function_matrices.to_sage(self._rows())
+
+    def blocks(self) -> list[SageMatrix]:
+        """Return the diagonal blocks of `B`."""
+        return [function_matrices.to_sage(block) for block in self._blocks]
+
+    def transformation(self) -> SageMatrix:
+        """Return the series `T` with `T' + T B = A T`."""
+        return function_matrices.to_sage(self._transformation)
+
+    def truncation(self) -> Any:
+        """Return the :class:`PerturbedSystem` whose matrix has the known terms of `B` and no others."""
+        system = self._system
+        entries = [system._frame.in_t.element(functions.known_part(f)) for row in self._rows() for f in row]
+        return system._from_matrix(system._matrix(entries))
+
+    def verify(self) -> bool:
+        """Substitute, and check that `T` is invertible and that the leading blocks share no eigenvalue."""
+        rows, claim = self._system._rows, Claim(self._transformation, self._rows())
+        check_splitting(rows, self._system._frame.variable, claim, self._blocks, pole_order(rows))
+        return True
+
+    def _repr_(self) -> str:
+        system = self._system
+        return f"Split system dZ/d{system.variable()} = B*Z{system._conventions()} with B =\n{self.matrix().str()}"
+
+    def _latex_(self) -> str:
+        return rf"\frac{{dZ}}{{d{latex(self._system.variable())}}} = {latex(self.matrix())} Z"

@@ -1,0 +1,17 @@
+"""Completely integrable Pfaffian systems."""
+
+from .element import PfaffianSystem, PfaffianSystems
+from .results.blocks import PfaffianFormalBlock
+from .results.exponential_classes import PfaffianExponentialClass, PfaffianExponentialSolutions
+from .results.exponential_parts import PfaffianExponentialPart
+from .results.solutions import PfaffianFormalSolutions
+
+__all__ = [
+    "PfaffianExponentialClass",
+    "PfaffianExponentialPart",
+    "PfaffianExponentialSolutions",
+    "PfaffianFormalBlock",
+    "PfaffianFormalSolutions",
+    "PfaffianSystem",
+    "PfaffianSystems",
+]

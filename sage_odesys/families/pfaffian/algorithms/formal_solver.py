@@ -1,0 +1,207 @@
+r"""
+Joint exponential parts and fundamental matrices, by one :mod:`.elimination` for each variable.
+
+The parts in each variable are those of its associated ordinary system (Maddah 2015, theorem 7.3). They belong to
+one solution when the system that remains after eliminating the earlier variables has the next one. Then
+`\Phi = W_1 W_2 \cdots W_m`, and the matrices that remain at the end are the constant, commuting `C_i`.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count, product
+from math import comb
+
+from ....algebra import fields, matrices
+from ....algebra.fields.extensions import Embedding, adjoin_root
+from ....algebra.fields.factorization import factor, integer_shift
+from ....algebra.fields.polynomial_terms import Index, monomials
+from ....algebra.matrices import Matrix, linear
+from ....algebra.matrices.spectral import primary_components
+from ....algebra.types import Field, Polynomial
+from ....local import exponential_tree
+from ....local.expansion import Expansion
+from ....local.exponential_tree import Part
+from ....local.germ import germ_of
+from ....support.settings import limits
+from .components import Component, components_of, permuted
+from .connection import Connection
+from .elimination import Elimination, associated_form
+
+
+@dataclass(frozen=True)
+class JointPart:
+    """One exponential part for each variable, all over one field, and the number of solutions that have them."""
+
+    parts: tuple[Part, ...]
+    multiplicity: int
+
+    @property
+    def field(self) -> Field:
+        return self.parts[0].field
+
+
+def _associated_parts(connection: Connection, i: int) -> list[Part]:
+    germ = germ_of(connection.associated(i))
+    return exponential_tree.leaves(exponential_tree.tree(germ.system, [*germ.names, *connection.space.names]))
+
+
+def _over_composita(part: Part, field: Field, connection: Connection) -> Iterator[tuple[Embedding, Part]]:
+    """Yield the classes over ``field`` into which the class of ``part`` falls, each over its own field."""
+    constants = connection.space.constants
+    if part.field is constants:
+        yield Embedding(field, field), part.extended(Embedding(constants, field))
+    elif field is constants:
+        yield Embedding(field, part.field), part
+    else:
+        modulus = fields.polynomials_over(field)([field(c) for c in fields.modulus_of(part.field).list()])
+        for irreducible, _ in factor(modulus):
+            embedding, root = adjoin_root(irreducible, constants, connection.space.names)
+            yield embedding, part.extended(Embedding(part.field, embedding.target, root))
+
+
+def joint_parts(connection: Connection) -> list[JointPart]:
+    """Return one joint exponential part from each conjugacy class."""
+    variables = len(connection.components)
+    candidates = [_associated_parts(connection, i) for i in range(variables)]
+
+    def continuations(components: Sequence[Component], chosen: Sequence[Part]) -> Iterator[JointPart]:
+        i, field, missing = len(chosen), components[0].numerator.field, components[0].numerator.size
+        for embedding, part in (pair for c in candidates[i] for pair in _over_composita(c, field, connection)):
+            larger = [component.extended(embedding) for component in components]
+            form = associated_form(larger, i, variables - i, part)
+            if not (size := form.finite_part[0].dimension):
+                continue
+            longer = [*(earlier.extended(embedding) for earlier in chosen), part]
+            if i + 1 == variables:
+                yield JointPart(tuple(replace(p, multiplicity=size) for p in longer), size)
+            else:
+                yield from continuations(Elimination(larger, i, variables - i, part, form).remaining(), longer)
+            degrees = [fields.degree_over(f, connection.space.constants) for f in (part.field, field)]
+            missing -= size * part.s * degrees[0] // degrees[1]
+            if not missing:
+                return
+        raise AssertionError("the associated system has all the exponential parts")
+
+    return list(continuations(components_of(connection), []))
+
+
+def _joint_components(commuting: Sequence[Matrix]) -> list[tuple[Matrix, list[Polynomial]]]:
+    """Return bases of the spaces on which each matrix has one irreducible factor, with these factors."""
+    found: list[tuple[Matrix, list[Polynomial]]] = [(matrices.identity(commuting[0].field, commuting[0].nrows), [])]
+    for matrix in commuting:
+        found = [
+            (basis * component.space.basis, [*factors, component.factor])
+            for basis, factors in found
+            for component in primary_components(restricted(matrix, basis))
+        ]
+    return found
+
+
+def restricted(matrix: Matrix, basis: Matrix) -> Matrix:
+    """Return the matrix of the restriction to an invariant subspace."""
+    result = linear.solve(basis, matrix * basis)
+    assert result is not None
+    return result
+
+
+class JointFamily:
+    r"""
+    The solutions `W_1 \cdots W_m B \prod t_i^{C_i}` for a basis `B` on which each `C_i` has one class of exponents.
+
+    They have no powers of `t_i` below ``floors[i]``, which moves into ``exponent_matrices``. The columns are then
+    brought to echelon form, so that each has its own first term; its total degree is in ``valuations``. The
+    ``steps`` eliminated the variables in ``order``.
+    """
+
+    def __init__(
+        self, steps: Sequence[Elimination], order: Index, exponents: Sequence[Matrix], basis: Matrix, floors: Index
+    ) -> None:
+        self._steps, self._order, self._basis, self._floors = steps, order, basis, permuted(floors, order)
+        self._products: dict[Index, Matrix] = {(): basis}
+        leading = matrices.zero(basis.field, 0, basis.ncols)
+        self.valuations: list[int] = []
+        for degree in count():
+            for index in self.monomials(degree):
+                if term := self._raw(index):
+                    stacked = leading.stack(term)
+                    leading = stacked.rows(stacked.transpose().echelon()[1])
+            self.valuations += [degree] * (leading.nrows - len(self.valuations))
+            if leading.nrows == basis.ncols:
+                break
+        self._change = linear.inverse(leading)
+        self.exponent_matrices = [
+            matrices.plus_scalar(restricted(c, basis * self._change), floor)
+            for c, floor in zip(exponents, floors, strict=True)
+        ]
+
+    def monomials(self, degree: int) -> Iterator[Index]:
+        """Yield the monomials of a total degree, if the limit allows to go that far."""
+        variables = len(self._steps)
+        limits.check("series_terms", comb(degree + variables, variables), f"the number of terms up to degree {degree}")
+        return monomials(degree, variables)
+
+    def _product(self, index: Index) -> Matrix:
+        r"""Return a coefficient of `W_i \cdots W_m B`, where ``index`` has the exponents of `t_i, \dots, t_m`."""
+        if index not in self._products:
+            i = len(self._steps) - len(index)
+            solution, parts = self._steps[i].solution, [step.part for step in self._steps[i + 1 :]]
+            total = matrices.zero(self._basis.field, solution.size, self._basis.ncols)
+            # W_i is a series in the later x_j = c_j t_j^s_j themselves.
+            ranges = [
+                range((k - floor) // part.s + 1)
+                for k, floor, part in zip(index[1:], self._floors[i + 1 :], parts, strict=True)
+            ]
+            for powers in product(*ranges):
+                piece = solution.slice(powers)
+                if piece is None or piece[index[0]] is piece.zero:
+                    continue
+                rest = self._product(tuple(k - a * p.s for k, a, p in zip(index[1:], powers, parts, strict=True)))
+                if rest:
+                    for a, part in zip(powers, parts, strict=True):
+                        rest = rest.scale(part.c**a) if a and part.c != 1 else rest
+                    total += piece[index[0]] * rest
+            self._products[index] = total
+        return self._products[index]
+
+    def _raw(self, index: Index) -> Matrix:
+        return self._product(tuple(map(operator.add, permuted(index, self._order), self._floors)))
+
+    def __getitem__(self, index: Index) -> Matrix:
+        return self._raw(index) * self._change
+
+
+def _lowest_exponents(connection: Connection, i: int, part: Part) -> list[Polynomial]:
+    """
+    Return polynomials whose roots are the lowest exponents of `t_i`, in each class, of the solutions with ``part``.
+
+    The associated system would not do: the powers of the other variables can come with lower ones.
+    """
+    exponents = Expansion(germ_of(connection.transversal(i)), part).exponent_matrix()
+    return [irreducible for irreducible, _ in factor(*linear.charpoly_factors(exponents))]
+
+
+def families(connection: Connection, joint: JointPart) -> list[JointFamily]:
+    """Return all solutions with a joint exponential part."""
+    embedding, variables = Embedding(connection.space.constants, joint.field), len(joint.parts)
+    # A pole in t costs terms at each degree in the later variables, so the highest pole goes last.
+    order = tuple(sorted(range(variables), key=lambda i: joint.parts[i].s * connection.ranks[i]))
+    components = [component.extended(embedding) for component in components_of(connection, order)]
+    steps = []
+    for i, part in enumerate(joint.parts[k] for k in order):
+        steps.append(
+            Elimination(components, i, variables - i, part, associated_form(components, i, variables - i, part))
+        )
+        components = steps[-1].remaining()
+    exponents = [steps[-1].coefficient(order.index(i), ()) for i in range(variables)]
+    lowest = [_lowest_exponents(connection, i, part) for i, part in enumerate(joint.parts)]
+    result = []
+    for basis, factors in _joint_components(exponents):
+        floors = tuple(
+            min(shift for g in generic if (shift := integer_shift(f, g)) is not None)
+            for f, generic in zip(factors, lowest, strict=True)
+        )
+        result.append(JointFamily(steps, order, exponents, basis, floors))
+    return result

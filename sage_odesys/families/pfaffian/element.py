@@ -1,0 +1,188 @@
+"""Pfaffian systems and their parents."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Sequence
+from typing import Any
+
+from sage.categories.rings import Rings
+from sage.categories.sets_cat import Sets
+from sage.misc.inherit_comparison import InheritComparisonClasscallMetaclass
+from sage.misc.latex import latex
+from sage.rings.integer_ring import ZZ
+from sage.structure.parent import Parent
+from sage.structure.unique_representation import UniqueRepresentation
+
+from ... import storage
+from ...algebra import fields
+from ...algebra.fields.function_fields import RationalFunctions
+from ...algebra.types import Field, Function
+from ...io import shapes
+from ...io.variables import one_for_each, variable_names
+from ...results.chart import Chart
+from .algorithms.connection import Connection, Truncation, connection_of
+from .methods import arguments
+from .methods.closed_forms import PfaffianClosedForms
+from .methods.local_methods import PfaffianLocalMethods
+
+
+class PfaffianSystem(PfaffianLocalMethods, PfaffianClosedForms, metaclass=InheritComparisonClasscallMetaclass):
+    r"""
+    The system `\partial Y / \partial x_i = A_i Y`, for `i = 1, \dots, m`.
+
+    INPUT:
+
+    - ``matrices`` -- the list of the `A_i`: square matrices or lists of rows, whose entries are numbers,
+      polynomials, rational functions or symbolic expressions
+    - ``variables`` -- the list of the `x_i`, as generators or names; all other symbols are parameters,
+      and generic
+    - ``check`` -- whether to raise :class:`NotIntegrableError` now, rather than in the first method
+      that needs integrability
+
+    Local methods act at the origin and need normal crossings there; :meth:`at` moves another point to it.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import PfaffianSystem
+        sage: R.<x, y> = QQ[]
+        sage: PfaffianSystem([[[1/x, y], [0, 0]], [[1/y, 0], [0, 0]]], [x, y])
+        Pfaffian system dY/dx = A_x*Y, dY/dy = A_y*Y with
+        A_x =
+        [1/x   y]
+        [  0   0]
+        A_y =
+        [1/y   0]
+        [  0   0]
+        sage: PfaffianSystem([[[y]], [[-x]]], [x, y])
+        Traceback (most recent call last):
+        ...
+        sage_odesys.errors.NotIntegrableError: the system is not integrable:
+        the equations in x and y are not compatible
+    """
+
+    @staticmethod
+    def __classcall_private__(cls: Any, matrices: Any, variables: Any, check: bool = True) -> Any:
+        names = variable_names(variables)
+        values: dict[str, Any] = {}
+        sizes = []
+        for name, matrix in zip(names, one_for_each(matrices, names, "matrices"), strict=True):
+            size, labelled = shapes.square_entries(matrix, f"A_{name}")
+            sizes.append(size)
+            if size != sizes[0]:
+                raise ValueError(f"A_{name} has size {size}, but A_{names[0]} has size {sizes[0]}")
+            values.update(labelled)
+        space, flat = arguments.read(values, names)
+        connection = connection_of(space, sizes[0], flat)
+        if check:
+            connection.require_integrable()
+        parent = _parent(space.constants, names, sizes[0])
+        return parent.element_class(parent, connection)
+
+
+class PfaffianSystems(UniqueRepresentation, Parent):
+    """
+    The set of the Pfaffian systems of dimension ``n`` in ``variables``, with constants in ``K``.
+
+    Systems coerce along extensions of ``K``.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import PfaffianSystem, PfaffianSystems
+        sage: systems = PfaffianSystems(QuadraticField(2), "x, y", 1)
+        sage: S = PfaffianSystem([[[1]], [[2]]], "x, y")
+        sage: S.parent()
+        Pfaffian systems of dimension 1 in x, y over Rational Field
+        sage: systems(S) == S
+        True
+    """
+
+    Element = PfaffianSystem
+
+    @staticmethod
+    def __classcall_private__(cls: Any, K: Any, variables: Any, n: int) -> Any:
+        if not isinstance(K, Parent) or K not in Rings():
+            raise TypeError(f"the constants must form a ring such as QQ, not {K!r}")
+        if operator.index(n) < 1:
+            raise ValueError(f"the dimension must be positive, not {n}")
+        names = variable_names(variables)
+        return _parent(arguments.read({"the ring of constants": K.one()}, names)[0].constants, names, n)
+
+    def __init__(self, constants: Field, names: tuple[str, ...], size: int) -> None:
+        self._space, self._size = RationalFunctions(constants, names), size
+        Parent.__init__(self, base=constants, category=Sets())
+
+    def _sibling(self, constants: Field, size: int) -> Any:
+        """Return the parent with the same variables and other data."""
+        return _parent(constants, self._space.names, size)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return storage.stored("pfaffian systems", 1, self.base_ring(), self._space.names, self._size)
+
+    def _repr_(self) -> str:
+        return f"Pfaffian systems of dimension {self._size} in {', '.join(self._space.names)} over {self.base_ring()}"
+
+    def _latex_(self) -> str:
+        variables = ", ".join(map(latex, self._space.gens))
+        return rf"\operatorname{{Pfaff}}_{{{self._size}}}\left({latex(self.base_ring())}; {variables}\right)"
+
+    def dimension(self) -> int:
+        """
+        Return the number of unknowns of each system.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PfaffianSystems
+            sage: PfaffianSystems(QQ, "x, y", 3).dimension()
+            3
+        """
+        return ZZ(self._size)
+
+    def _coerce_map_from_(self, other: Any) -> bool:
+        return (
+            isinstance(other, PfaffianSystems)
+            and (other._space.names, other._size) == (self._space.names, self._size)
+            and (other._space.field is self._space.field or fields.embeds(other.base_ring(), self.base_ring()))
+        )
+
+    def _element_constructor_(self, matrices: Any) -> PfaffianSystem:
+        constructor: Any = PfaffianSystem
+        system = matrices if isinstance(matrices, PfaffianSystem) else constructor(matrices, self._space.names)
+        if not self._coerce_map_from_(system.parent()):
+            raise TypeError(f"the system lies in {system.parent()}, not in {self}")
+        connection = system._connection.extended(self._space, self.base_ring())
+        result: PfaffianSystem = self.element_class(self, connection, system._charts)
+        return result
+
+    def _an_element_(self) -> PfaffianSystem:
+        return self.some_elements()[-1]
+
+    def some_elements(self) -> list[PfaffianSystem]:
+        """
+        Return a few systems.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PfaffianSystems
+            sage: [S.matrices() for S in PfaffianSystems(QQ, "x, y", 1).some_elements()]
+            [[[1], [1]], [[1/x], [1/y]], [[1/x^2], [1/y^2]]]
+        """
+        indices = range(self._size)
+        return [
+            self([[[x**-k * int(i <= j) for j in indices] for i in indices] for x in self._space.gens])
+            for k in range(3)
+        ]
+
+
+@storage.reader("pfaffian systems", 1)
+def _parent(constants: Field, names: Sequence[str], size: int) -> Any:
+    """Return the parent over a field of constants that needs no conversion."""
+    return PfaffianSystems.__classcall__(PfaffianSystems, constants, tuple(names), operator.index(size))
+
+
+@storage.reader("pfaffian", 1)
+def _restore(
+    parent: PfaffianSystems, flat: Sequence[Function], charts: Sequence[Chart], truncation: Truncation | None
+) -> Any:
+    components = connection_of(parent._space, parent._size, flat).components
+    return parent.element_class(parent, Connection(parent._space, components, truncation), charts)

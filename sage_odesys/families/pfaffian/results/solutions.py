@@ -1,0 +1,152 @@
+"""The formal solutions of a Pfaffian system at a point."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from math import ceil
+from typing import Any
+
+from sage.matrix.constructor import matrix
+from sage.rings.integer_ring import ZZ
+from sage.symbolic.ring import SR
+
+from .... import storage
+from ....algebra.types import SageMatrix
+from ....errors import VerificationError
+from ....results.bases import Value
+from ....results.formal_blocks import stacked
+from ....support.interrupts import protected
+from . import verification
+from .blocks import PfaffianFormalBlock
+from .notation import point_text
+from .problem import PfaffianProblem
+
+
+@storage.reader("pfaffian formal solutions", 1)
+@protected
+class PfaffianFormalSolutions(Value):
+    """
+    A sequence of :class:`PfaffianFormalBlock`, one for each conjugacy class of joint exponential parts.
+
+    It prints one solution from each set of conjugates, in the user's variables. The term ``O(x, y)^k``
+    stands for the monomials of total degree at least `k`.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import PfaffianSystem
+        sage: R.<x, y> = QQ[]
+        sage: PfaffianSystem([[[1/x, y], [0, 0]], [[1/y, 0], [0, 0]]], [x, y]).formal_solutions(order=3)
+        2 formal solutions at x = 0, y = 0:
+        (
+            x*y + O(x, y)^5,
+            O(x, y)^5)
+        (
+            O(x, y)^3 + (x*y + O(x, y)^5)*log(x),
+            1 + O(x, y)^3 + (O(x, y)^5)*log(x))
+    """
+
+    _format = ("pfaffian formal solutions", 1)
+
+    def __init__(self, problem: PfaffianProblem, blocks: Sequence[PfaffianFormalBlock]) -> None:
+        self._problem, self._blocks = problem, tuple(blocks)
+
+    def _state(self) -> tuple[Any, ...]:
+        return self._problem, self._blocks
+
+    def __hash__(self) -> int:
+        return hash(self._blocks)
+
+    def __len__(self) -> int:
+        return len(self._blocks)
+
+    def __iter__(self) -> Iterator[PfaffianFormalBlock]:
+        return iter(self._blocks)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._blocks[index]
+
+    def dimension(self) -> int:
+        """
+        Return the number of independent solutions, conjugates included.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PfaffianSystem
+            sage: PfaffianSystem([identity_matrix(3)] * 2, "x, y").formal_solutions(order=1).dimension()
+            3
+        """
+        return ZZ(sum(block.multiplicity() * block.conjugates() for block in self))
+
+    def has_logarithms(self) -> bool:
+        """
+        Return whether some solution contains a logarithm.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PfaffianSystem
+            sage: R.<x, y> = QQ[]
+            sage: systems = [PfaffianSystem([[[1/x, f], [0, 0]], [[1/y, 0], [0, 0]]], [x, y]) for f in (y, 0)]
+            sage: [S.formal_solutions().has_logarithms() for S in systems]
+            [True, False]
+        """
+        return any(block.has_logarithms() for block in self)
+
+    def symbolic(self) -> SageMatrix:
+        """
+        Return the solutions as the columns of a symbolic matrix, in the user's variables and without O-terms.
+
+        Algebraic constants become radicals where these are simple, and else elements of ``QQbar``.
+        With parameters, ``ValueError`` is raised if no radicals are found.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PfaffianSystem
+            sage: R.<x, y> = QQ[]
+            sage: PfaffianSystem([[[1/x, y], [0, 0]], [[1/y, 0], [0, 0]]], [x, y]).formal_solutions().symbolic()
+            [       x*y x*y*log(x)]
+            [         0          1]
+        """
+        constants = self._problem.space.constants
+        columns = [
+            column for block in self for solution in block._representatives for column in solution.symbolic(constants)
+        ]
+        return matrix(SR, columns).transpose()
+
+    def verify(self) -> bool:
+        """
+        Return ``True`` after checking these solutions, or raise :class:`VerificationError`.
+
+        The series are continued past the pole orders and substituted into all equations. Their columns
+        must be independent, the `C_i` must commute, the exponential parts differ, and the count be complete.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PfaffianSystem
+            sage: R.<x, y> = QQ[]
+            sage: PfaffianSystem([[[1/x^2 + y]], [[x]]], [x, y]).formal_solutions().verify()
+            True
+        """
+        connection = self._problem.connection
+        for block in self:
+            ramifications = [int(s) for _, s in block.substitution()]
+            pole = max(s * p for s, p in zip(ramifications, connection.ranks, strict=True))
+            columns = block._continued(block._order + ceil(pole / max(ramifications)))
+            if len(columns) != block.multiplicity():
+                raise VerificationError("a series has the wrong number of columns")
+            exponents = block._matrices()
+            verification.check_exponents(exponents)
+            verification.check_substitution(connection, block, exponents, columns)
+            verification.check_rank(exponents, columns)
+        verification.check_parts(self._blocks, connection.space.constants, connection.size)
+        return True
+
+    def _text(self, typeset: bool) -> str:
+        count = f"{self.dimension()} formal solution{'' if self.dimension() == 1 else 's'} at "
+        point, lines = point_text(self._problem.charts, typeset), [block._text(typeset) for block in self]
+        return stacked([rf"\text{{{count}}} {point}", *lines]) if typeset else "\n".join([f"{count}{point}:", *lines])
+
+    def _repr_(self) -> str:
+        return self._text(False)
+
+    def _latex_(self) -> str:
+        return self._text(True)

@@ -1,0 +1,1 @@
+"""The ways in and out of Sage: files, exports and the command ``odesys``."""

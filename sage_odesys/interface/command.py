@@ -1,0 +1,121 @@
+"""The command ``odesys``."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Sequence
+from contextlib import nullcontext
+from typing import Any, NoReturn
+
+from cysignals.alarm import AlarmInterrupt, alarm, cancel_alarm
+from sage.misc.latex import latex
+from sage.rings.infinity import Infinity
+
+from ..errors import OdesysError
+from ..families.pfaffian import PfaffianSystem
+from ..support.progress import progress_bar
+from .exports import export
+from .files import parse_system, read_system
+
+FAILED, USAGE, TIMED_OUT, INTERRUPTED = 1, 2, 124, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(USAGE, f"odesys: {message} (see odesys --help)\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="odesys",
+        description="Print the table of singularities, or solutions, of the system dY/dx = A Y in a file.",
+        epilog="Exit status: 1 for a bad file or a failed computation, 2 for bad options, 124 on timeout.",
+    )
+    parser.add_argument(
+        "file", metavar="FILE", help="a Mathematica list, a Maple matrix or a symbolic MatrixMarket file"
+    )
+    tasks = parser.add_mutually_exclusive_group()
+    for task, words in (
+        ("formal", "formal solutions at a point"),
+        ("rational", "rational solutions"),
+        ("exponential", "exponential solutions"),
+    ):
+        tasks.add_argument(f"--{task}", dest="task", action="store_const", const=task, help=f"print the {words}")
+    parser.add_argument(
+        "--at",
+        "--point",
+        metavar="POINT",
+        help="a constant, oo, or an irreducible polynomial (default 0; write --at=-1/2, and 1,oo for two variables)",
+    )
+    parser.add_argument("--order", type=int, metavar="N", help="the number of terms of formal solutions (default 6)")
+    parser.add_argument("--variable", metavar="NAME", help="the variable, or several with commas (default x)")
+    parser.add_argument("--format", choices=("text", "latex", "mathematica", "maple"), default="text")
+    parser.add_argument("--timeout", type=float, metavar="SECONDS", help="give up after this long")
+    parser.add_argument("--progress", action="store_true", help="show progress bars")
+    return parser
+
+
+def _point(text: str, variable: str) -> Any:
+    if text.strip().lower().lstrip("+") in ("oo", "inf", "infinity"):
+        return Infinity
+    try:
+        return parse_system(f"{{{{({text}) + 0*{variable}}}}}", variable).matrix()[0, 0]
+    except ValueError as error:
+        raise ValueError(f"cannot read the point {text!r}: {str(error).split(': ', 1)[-1]}") from None
+
+
+def _compute(system: Any, options: argparse.Namespace) -> Any:
+    is_pfaffian = isinstance(system, PfaffianSystem)
+    if options.task is None and is_pfaffian:
+        raise ValueError("the file holds a system in several variables; choose --formal, --rational or --exponential")
+    if options.task != "formal":
+        return getattr(system, f"{options.task}_solutions" if options.task else "local_data")()
+    if options.at is not None and is_pfaffian:
+        texts = options.at.split(",")
+        system = system.at([p if (p := _point(text, "x0")) is Infinity else p.numerator()[0] for text in texts])
+    elif options.at is not None:
+        system = system.at(_point(options.at, str(system.variable())))
+    return system.formal_solutions(6 if options.order is None else options.order)
+
+
+def _run(options: argparse.Namespace) -> str:
+    with progress_bar() if options.progress else nullcontext():
+        result = _compute(read_system(options.file, options.variable), options)
+    if options.format in ("text", "latex"):
+        return str(latex(result)) if options.format == "latex" else repr(result)
+    return export(result, options.format == "mathematica")
+
+
+def _fail(message: str, status: int) -> int:
+    print("odesys:", " ".join(message.split()), file=sys.stderr)
+    return status
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    parser = _parser()
+    options = parser.parse_args(arguments)
+    if options.task is None and (options.at is not None or options.order is not None):
+        options.task = "formal"
+    if options.task != "formal" and (options.at is not None or options.order is not None):
+        parser.error("--at and --order belong to --formal")
+    if options.timeout is not None and not 0 < options.timeout < 10**8:
+        parser.error("--timeout needs a positive number of seconds")
+    try:
+        try:
+            if options.timeout:
+                alarm(options.timeout)
+            text = _run(options)
+        finally:
+            cancel_alarm()
+        print(text, flush=True)
+    except AlarmInterrupt:
+        return _fail(f"no result after {options.timeout:g} seconds", TIMED_OUT)
+    except KeyboardInterrupt:
+        return _fail("interrupted", INTERRUPTED)
+    except OSError as error:
+        return _fail(f"{error.filename or 'output'}: {error.strerror}", FAILED)
+    except (OdesysError, ValueError, TypeError) as error:
+        return _fail(f"{options.file}: {error}", FAILED)
+    return 0

@@ -1,0 +1,105 @@
+r"""
+The form in which the local algorithms hold a system: `D t^k \theta Y = N Y`.
+
+At a point, `\theta = t \, d/dt`. The same algorithms serve two other derivations: `d/dx`, where `t` is a small
+parameter and the coefficients are functions of `x`, and zero, where a gauge transformation is a similarity.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from ..algebra import matrices, series
+from ..algebra.fields.derivations import matrix_derivative
+from ..algebra.fields.extensions import Embedding
+from ..algebra.matrices import Matrix
+from ..algebra.series import MatrixSeries
+from ..algebra.types import Field, Scalar
+
+
+@dataclass(frozen=True)
+class Derivation:
+    r"""`t \, d/dt` if ``euler``; else the derivative in the symbol ``variable`` of the coefficients, or zero."""
+
+    euler: bool = False
+    variable: str | None = None
+
+    def __call__(self, term: Matrix, j: int = 0) -> Matrix:
+        """Return the coefficient of `t^j` in the derivative of `t^j` times ``term``."""
+        if self.variable is not None:
+            return matrix_derivative(term, self.variable)
+        return term.scale(j) if self.euler and j else matrices.zero(term.field, term.nrows, term.ncols)
+
+    def stretch(self, power: int) -> int:
+        """Return the factor that the derivation gains when `t` is replaced by a power."""
+        return power if self.euler else 1
+
+    def growth(self, j: int) -> int:
+        r"""
+        Return the factor between a term `q_j t^{-j}` of an exponential part and its shift of the matrix.
+
+        At a point `q` is the exponent itself. Otherwise it is the integrand, or the eigenvalue.
+        """
+        return -j if self.euler else 1
+
+
+EULER = Derivation(euler=True)
+ZERO = Derivation()
+
+
+@dataclass(frozen=True)
+class ThetaSystem:
+    r"""
+    The system `D t^k \theta Y = N Y` with power series ``d`` and ``n``.
+
+    ``defect`` is the valuation of `\det D`. Keeping `D` apart means that no series is ever
+    inverted, so a rational system stays polynomial. If ``active`` is given, all other rows of `D`
+    and `N` are constant, as in a companion system; only the recurrence uses that.
+    """
+
+    d: MatrixSeries
+    n: MatrixSeries
+    k: int
+    defect: int = 0
+    active: Sequence[int] | None = None
+    derivation: Derivation = EULER
+
+    @property
+    def field(self) -> Field:
+        return self.n.field
+
+    @property
+    def size(self) -> int:
+        return self.n.nrows
+
+    @property
+    def has_pencil(self) -> bool:
+        r"""Whether the leading part is the pencil `\lambda D_0 - N_0`, and not the operator `D_0 \, d/dx - N_0`."""
+        return self.k > 0 or self.derivation.variable is None
+
+    def lowered(self, k: int) -> ThetaSystem:
+        """Return the same system, written with a smaller `k`."""
+        drop = self.k - k
+        return replace(self, d=self.d.shift(drop), k=k, defect=self.defect + drop * self.size, active=None)
+
+    def extended(self, embedding: Embedding) -> ThetaSystem:
+        """Return the system over a larger field."""
+        if embedding.source is embedding.target:
+            return self
+        return replace(self, d=self.d.map(embedding.matrix), n=self.n.map(embedding.matrix))
+
+    def substituted(self, scale: Scalar, power: int) -> ThetaSystem:
+        """Return the system after the change of variable from `t` to ``scale * t^power``."""
+        if scale == 1 and power == 1:
+            return self
+        factor = self.derivation.stretch(power) / self.field(scale) ** self.k
+        d, n = self.d.substitute(scale, power), series.combination([(factor, 0, self.n.substitute(scale, power))])
+        return ThetaSystem(d, n, self.k * power, self.defect * power, derivation=self.derivation)
+
+    def shifted(self, q: Mapping[int, Scalar]) -> ThetaSystem:
+        r"""Return the system for `Z`, where `Y = \exp(\sum q_j t^{-j}) Z` and no `j` exceeds `k`."""
+        if not q:
+            return self
+        terms = [(-self.derivation.growth(j) * c, self.k - j, self.d) for j, c in q.items()]
+        return replace(self, n=series.combination([(1, 0, self.n), *terms]))

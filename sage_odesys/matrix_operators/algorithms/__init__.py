@@ -1,1 +1,0 @@
-"""Algorithms on matrices of operators. They know nothing of the element classes."""

@@ -1,1 +1,0 @@
-"""Arithmetic of scalar differential operators."""

@@ -1,0 +1,229 @@
+"""
+A system over K(x) with the denominator of each row cleared and factored.
+
+The global algorithms work on this form, where they need no gcd of polynomials: with parameters or
+algebraic numbers among the constants, that is the one slow operation.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ..algebra.fields import functions, swells, tidy
+from ..algebra.fields.factorization import factor, sort_key
+from ..algebra.fields.flattening import Flattening
+from ..algebra.matrices import graphs
+from ..algebra.matrices.function_matrices import Rows
+from ..algebra.types import Field, Function, Polynomial
+
+Orders = tuple[int, ...]
+"""One exponent for each pole."""
+Row = dict[int, Polynomial]
+"""The nonzero entries of a row, by column."""
+
+
+def tidied(polynomial: Polynomial) -> Polynomial:
+    """Return ``polynomial`` without the common constants that Sage leaves in fractions of several parameters."""
+    ring = polynomial.parent()
+    return ring([tidy(c) for c in polynomial.list()]) if swells(ring.base_ring()) else polynomial
+
+
+def divide(dividend: Polynomial, divisor: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """Return the quotient and the remainder by a monic polynomial; no step lets common constants pile up."""
+    ring, degree = dividend.parent(), divisor.degree()
+    if not swells(ring.base_ring()):
+        quotient, remainder = dividend.quo_rem(divisor)
+        return quotient, remainder
+    values, lower = dividend.list(), [(j, c) for j, c in enumerate(divisor.list()[:-1]) if c]
+    for k in reversed(range(len(values) - degree)):
+        for j, c in lower:
+            values[k + j] = tidy(values[k + j] - c * values[k + degree])
+    return ring(values[degree:]), ring(values[:degree])
+
+
+def add_multiple(row: Row, other: Mapping[int, Polynomial], multiplier: Polynomial) -> None:
+    """Add ``multiplier`` times ``other`` to ``row`` in place."""
+    for j, entry in other.items():
+        term = entry if multiplier.is_one() else multiplier * entry
+        if total := row[j] + term if j in row else term:
+            row[j] = tidied(total)
+        else:
+            row.pop(j, None)
+
+
+def quotients(numerators: Iterable[Polynomial], denominator: Polynomial) -> list[Function]:
+    """Return the quotients in lowest terms, with monic denominators."""
+    field = denominator.parent().fraction_field()
+    if denominator.is_constant():
+        return [functions.fraction(numerator, denominator) for numerator in numerators]
+    flattening = Flattening(field)
+    bottom = flattening(field(denominator))
+    values = [flattening.back(flattening(field(top)) / bottom) if top else field.zero() for top in numerators]
+    return [functions.fraction(value.numerator(), value.denominator()) for value in values]
+
+
+class Poles:
+    """Monic, squarefree and pairwise coprime polynomials, which are irreducible until the constants are extended."""
+
+    def __init__(self, ring: Field, factors: Sequence[Polynomial]) -> None:
+        self.ring, self.factors = ring, factors
+        self._products: dict[Orders, Polynomial] = {}
+
+    def product(self, orders: Iterable[int]) -> Polynomial:
+        """Return the product of the powers with positive exponents."""
+        key = tuple(max(order, 0) for order in orders)
+        if key not in self._products:
+            self._products[key] = self.ring.prod(f**order for f, order in zip(self.factors, key, strict=True) if order)
+        return self._products[key]
+
+    def cofactor(self, multiple: Orders, divisor: Orders) -> Polynomial:
+        """Return the quotient of two products."""
+        return self.product(a - b for a, b in zip(multiple, divisor, strict=True))
+
+    def power(self, pole: int, order: int) -> Orders:
+        """Return the orders of a power of one pole."""
+        return tuple(order * (k == pole) for k in range(len(self.factors)))
+
+    def common(self, orders: Iterable[Orders]) -> Orders:
+        """Return the orders of the least common multiple."""
+        return tuple(map(max, zip([0] * len(self.factors), *orders, strict=True)))
+
+    def cancelled(self, row: Row, orders: Orders, only: Sequence[int] | None = None) -> tuple[Row, Orders]:
+        """Return a row of numerators and its denominator without their common factors, or ``only`` some."""
+        reduced = list(orders)
+        for k in range(len(orders)) if only is None else only:
+            while reduced[k] and (divided := _divided(row, self.factors[k])) is not None:
+                row, reduced[k] = divided, reduced[k] - 1
+        return row, tuple(reduced)
+
+    def fraction(self, numerator: Polynomial, orders: Orders) -> Function:
+        """Return ``numerator`` over a product of irreducible poles, in lowest terms."""
+        row, orders = self.cancelled({0: numerator}, orders)
+        return functions.fraction(row[0], self.product(orders))
+
+
+def _divided(row: Row, divisor: Polynomial) -> Row | None:
+    result = {}
+    for j, entry in row.items():
+        result[j], remainder = divide(entry, divisor)
+        if remainder:
+            return None
+    return result
+
+
+@dataclass(frozen=True)
+class ClearedSystem:
+    r"""The system `d_i y_i' = \sum_j N_{ij} y_j`, where `d_i` is the product of the poles to ``orders[i]``."""
+
+    poles: Poles
+    orders: Sequence[Orders]
+    rows: Sequence[Row]
+
+    @property
+    def size(self) -> int:
+        return len(self.rows)
+
+    @property
+    def ring(self) -> Field:
+        return self.poles.ring
+
+    @property
+    def constants(self) -> Field:
+        return self.ring.base_ring()
+
+    def denominator(self, i: int) -> Polynomial:
+        """Return `d_i`."""
+        return self.poles.product(self.orders[i])
+
+    def pole_order(self, pole: int) -> int:
+        """Return the largest order of a pole in a denominator."""
+        return max(orders[pole] for orders in self.orders)
+
+    def matrix(self) -> Rows:
+        """Return the matrix `A` of `Y' = A Y`."""
+        zero = self.ring.fraction_field().zero()
+        return [
+            [self.poles.fraction(row[j], orders) if j in row else zero for j in range(self.size)]
+            for row, orders in zip(self.rows, self.orders, strict=True)
+        ]
+
+    def block(self, indices: Sequence[int]) -> ClearedSystem:
+        """Return the system of a principal submatrix."""
+        position = {i: k for k, i in enumerate(indices)}
+        rows = [{position[j]: f for j, f in self.rows[i].items() if j in position} for i in indices]
+        pairs = [self.poles.cancelled(row, self.orders[i]) for row, i in zip(rows, indices, strict=True)]
+        return ClearedSystem(self.poles, [orders for _, orders in pairs], [row for row, _ in pairs])
+
+    @cached_property
+    def diagonal_blocks(self) -> list[tuple[list[int], ClearedSystem]]:
+        """The index sets and the systems of the diagonal blocks of the finest block triangular form."""
+        blocks = graphs.triangular_blocks(self.size, ((i, j) for i, row in enumerate(self.rows) for j in row))
+        return [(block, self.block(block)) for block in blocks]
+
+    def mapped(self, ring: Field, image: Callable[[Polynomial], Polynomial]) -> ClearedSystem:
+        """Return the image under a homomorphism to another ring of polynomials."""
+        rows = [{j: value for j, f in row.items() if (value := image(f))} for row in self.rows]
+        return ClearedSystem(Poles(ring, [image(f) for f in self.poles.factors]), self.orders, rows)
+
+    def shifted(self, numerator: Polynomial, orders: Orders) -> ClearedSystem:
+        """Return the system with the matrix `A - u I`, where `u` is ``numerator`` over a product of poles."""
+        if not numerator:
+            return self
+        common = [self.poles.common([own, orders]) for own in self.orders]
+        rows: list[Row] = [{} for _ in self.rows]
+        for i, row in enumerate(rows):
+            add_multiple(row, self.rows[i], self.poles.cofactor(common[i], self.orders[i]))
+            add_multiple(row, {i: -numerator}, self.poles.cofactor(common[i], orders))
+        return replace(self, orders=common, rows=rows)
+
+    def tensor_product(self, other: ClearedSystem) -> ClearedSystem:
+        """Return the system for the products `y_i z_j`, in lexicographic order; the two share their ``poles``."""
+        orders, rows, width = [], [], other.size
+        for i, left in enumerate(self.rows):
+            for j, right in enumerate(other.rows):
+                common, row = self.poles.common([self.orders[i], other.orders[j]]), Row()
+                add_multiple(
+                    row, {k * width + j: f for k, f in left.items()}, self.poles.cofactor(common, self.orders[i])
+                )
+                add_multiple(
+                    row, {i * width + k: f for k, f in right.items()}, self.poles.cofactor(common, other.orders[j])
+                )
+                orders.append(common)
+                rows.append(row)
+        return ClearedSystem(self.poles, orders, rows)
+
+
+def _poles_of(ring: Field, denominators: Iterable[Polynomial]) -> tuple[Poles, dict[Polynomial, Orders]]:
+    """Factor some denominators, each after division by the factors already known."""
+    known: list[Polynomial] = []
+    powers: dict[Polynomial, list[int]] = {}
+    for denominator in sorted(dict.fromkeys(denominators), key=lambda f: f.degree()):
+        rest, orders = denominator, [0] * len(known)
+        for k, f in enumerate(known):
+            while rest.degree() >= f.degree() and not (division := divide(rest, f))[1]:
+                rest, orders[k] = division[0], orders[k] + 1
+        new = factor(rest)
+        known += [f for f, _ in new]
+        powers[denominator] = orders + [power for _, power in new]
+    ranking = sorted(range(len(known)), key=lambda k: sort_key(known[k]))
+    table = {f: tuple(orders[k] if k < len(orders) else 0 for k in ranking) for f, orders in powers.items()}
+    return Poles(ring, [known[k] for k in ranking]), table
+
+
+def cleared(matrix: Rows) -> ClearedSystem:
+    """Return the cleared form of `Y' = A Y`, with the poles in the order of ``singularities()``."""
+    entries = [{j: (f.numerator(), f.denominator()) for j, f in enumerate(row) if f} for row in matrix]
+    poles, table = _poles_of(matrix[0][0].parent().ring(), (bottom for row in entries for _, bottom in row.values()))
+    orders, rows = [], []
+    for row in entries:
+        own = {j: table[bottom] for j, (_, bottom) in row.items()}
+        orders.append(poles.common(own.values()))
+        monic = {
+            j: top if bottom.is_monic() else top * ~bottom.leading_coefficient() for j, (top, bottom) in row.items()
+        }
+        rows.append(
+            {j: top if own[j] == orders[-1] else top * poles.cofactor(orders[-1], own[j]) for j, top in monic.items()}
+        )
+    return ClearedSystem(poles, orders, rows)

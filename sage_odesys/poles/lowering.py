@@ -1,0 +1,102 @@
+"""Lowering the order of the finite poles, and removing the apparent ones, without leaving K."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from sage.rings.integer_ring import ZZ
+
+from ..algebra.fields import as_rational
+from ..algebra.matrices import linear
+from ..algebra.series import MatrixSeries
+from ..algebra.types import Rational
+from ..local.expansion import Expansion
+from ..local.exponential_tree import Part
+from ..local.simple import simple_form
+from ..support.settings import limits
+from .cleared_system import ClearedSystem
+from .places import Place, germ_at, local_system, place_of, poincare_rank
+from .shears import Shearing
+
+
+def _moser_steps(system: ClearedSystem, point: Place) -> tuple[MatrixSeries, ...]:
+    """Return the local shears of one round of Moser's reduction; there are none if the system is irreducible."""
+    rank = poincare_rank(system, point.pole)
+    limits.check("pole_order", rank, "the Poincaré rank")
+    return simple_form(local_system(system, point, rank - 1), rank - 1).column_steps if rank else ()
+
+
+def is_moser_irreducible(system: ClearedSystem) -> bool:
+    """Return whether the Moser rank is least at every finite pole."""
+    poles = [pole for pole in range(len(system.poles.factors)) if poincare_rank(system, pole)]
+    return not any(_moser_steps(system, place_of(system, pole)) for pole in poles)
+
+
+def moser_reduction(system: ClearedSystem) -> Shearing:
+    """Return a system with the least Moser rank at every finite pole."""
+    shearing = Shearing(system)
+    for pole, f in enumerate(system.poles.factors):
+        if poincare_rank(system, pole):
+            point = place_of(system, pole)
+            while steps := _moser_steps(shearing.system, point):
+                # A lifted shear has the local one's image but another basis, unless the point lies in K.
+                for step in steps if f.degree() == 1 else steps[:1]:
+                    shearing.shear(point, linear.image(step[0]))
+    return shearing
+
+
+def _trace_residue(system: ClearedSystem, point: Place) -> Rational | None:
+    """Return the order of vanishing of the Wronskian, or ``None`` unless it is an integer that is not negative."""
+    assert point.pole is not None
+    poles, diagonal = system.poles, [i for i, row in enumerate(system.rows) if i in row]
+    common = poles.common(system.orders[i] for i in diagonal)
+    trace = system.ring.sum(system.rows[i][i] * poles.cofactor(common, system.orders[i]) for i in diagonal)
+    row, orders = poles.cancelled({0: trace}, common, [point.pole])
+    if orders[point.pole] != 1:
+        return None if orders[point.pole] else ZZ.zero()
+    top, bottom = (point.field["x"]([point.field(c) for c in f]) for f in (row[0], poles.product(orders).derivative()))
+    residue = as_rational(top(point.root) / bottom(point.root))
+    return residue if residue is not None and residue in ZZ and residue >= 0 else None
+
+
+def _has_holomorphic_basis(system: ClearedSystem, point: Place) -> bool:
+    """Return whether all solutions are power series: `C` is diagonal, and each column has a valuation of at least 0."""
+    assert point.pole is not None
+    if not system.pole_order(point.pole):
+        return True
+    if not _trace_residue(system, point):
+        return False
+    expansion = Expansion(germ_at(system, point), Part(point.field.one()), integral=True)
+    exponents = expansion.exponent_matrix()
+    rows = exponents.entries()
+    return exponents.nrows == system.size and all(
+        i == j and (as_rational(rows[i][j]) or 0) > 0 for i, j in exponents.support()
+    )
+
+
+def is_apparent(system: ClearedSystem, point: Place) -> bool:
+    """Return whether all solutions are holomorphic at a finite point. The diagonal blocks must pass first."""
+    pieces = [piece for block, piece in system.diagonal_blocks if len(block) < system.size]
+    return all(_has_holomorphic_basis(piece, point) for piece in (*pieces, system))
+
+
+def apparent_poles(system: ClearedSystem) -> list[int]:
+    """Return the numbers of the apparent poles."""
+    return [pole for pole in range(len(system.poles.factors)) if is_apparent(system, place_of(system, pole))]
+
+
+def desingularization(system: ClearedSystem, poles: Iterable[int]) -> Shearing:
+    """
+    Return a system without the given apparent poles.
+
+    If `Y` and `Y' = A Y` are holomorphic, the leading matrix of `A` annihilates the value of `Y`. So a shear
+    along its kernel keeps all solutions holomorphic, and it lowers the order of the Wronskian.
+    """
+    shearing = Shearing(system)
+    for pole in poles:
+        point = place_of(system, pole)
+        degree = _trace_residue(system, point) * system.poles.factors[pole].degree()
+        limits.check("solution_degree", degree, "the degree of the determinant of the transformation")
+        while order := shearing.system.pole_order(pole):
+            shearing.shear(point, linear.kernel(local_system(shearing.system, point, order - 1).n[0]))
+    return shearing

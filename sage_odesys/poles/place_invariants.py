@@ -1,0 +1,51 @@
+"""The invariants at one singular point, computed on the diagonal blocks of the system."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from ..algebra.fields.factorization import sort_key
+from ..algebra.matrices.eigenvalues import eigenvalue_factors
+from ..algebra.types import Polynomial
+from ..local.exponential_tree import Part, exponential_parts
+from ..local.forms import moser_reduction
+from ..local.local_system import ThetaSystem
+from ..local.simple import simple_form
+from .cleared_system import ClearedSystem
+from .lowering import is_apparent
+from .places import Place, germ_at, local_system, place_of
+
+
+@dataclass(frozen=True)
+class PlaceInvariants:
+    """The exponential ``parts`` at a point, each with the minimal polynomials of its exponents, repeated."""
+
+    point: Place
+    apparent: bool
+    parts: list[tuple[Part, list[Polynomial]]]
+
+
+def _exponents(system: ThetaSystem, ramification: int = 1) -> list[Polynomial]:
+    matrix = simple_form(system, 0).finite_part[1].scale(~system.field(ramification))
+    return [f for f, power in eigenvalue_factors(matrix) for _ in range(power)]
+
+
+def invariants_at(system: ClearedSystem, pole: int | None) -> PlaceInvariants:
+    """Return the invariants at a pole or at infinity. The blocks below the diagonal do not change them."""
+    point = place_of(system, pole)
+    regular: list[Polynomial] = []
+    irregular: list[list[int]] = []
+    for block, piece in system.diagonal_blocks:
+        regular += _exponents(local_system(piece, point, 0))
+        if moser_reduction(germ_at(piece, point).system).system.defect:
+            irregular.append(block)
+    count = sum(int(f.degree()) for f in regular)
+    parts = [(Part(point.field.one(), multiplicity=count), sorted(regular, key=sort_key))] if count else []
+    if irregular:
+        owner = {i: k for k, block in enumerate(irregular) for i in block}
+        rows = [{j: f for j, f in row.items() if owner.get(j) == owner.get(i)} for i, row in enumerate(system.rows)]
+        germ = germ_at(replace(system, rows=rows).block(sorted(owner)), point)
+        parts += [
+            (part, _exponents(part.applied_to(germ.system), part.s)) for part in exponential_parts(germ) if part.q
+        ]
+    return PlaceInvariants(point, pole is not None and not irregular and is_apparent(system, point), parts)

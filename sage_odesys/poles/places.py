@@ -1,0 +1,120 @@
+"""A cleared system at one of its points: a root of a pole, in its residue field, or infinity."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import comb
+
+from ..algebra import matrices, series
+from ..algebra.fields.extensions import Embedding
+from ..algebra.fields.subfields import adjoin_plain_root
+from ..algebra.matrices import Matrix
+from ..algebra.series import MatrixSeries
+from ..algebra.types import Field, Polynomial, Scalar
+from ..local.germ import Germ
+from ..local.local_system import ThetaSystem
+from ..support.settings import limits
+from .cleared_system import ClearedSystem
+
+Entries = Mapping[tuple[int, int], Polynomial]
+
+
+@dataclass(frozen=True)
+class Place:
+    """The ``root`` in ``field`` of the pole with the number ``pole``; at infinity both are ``None``."""
+
+    field: Field
+    pole: int | None = None
+    root: Scalar = None
+
+
+def place_of(system: ClearedSystem, pole: int | None) -> Place:
+    """Return a root of an irreducible pole, or infinity for ``None``."""
+    if pole is None:
+        return Place(system.constants)
+    embedding, root = adjoin_plain_root(system.poles.factors[pole], system.constants, [system.ring.variable_name()])
+    return Place(embedding.target, pole, root)
+
+
+def all_points(system: ClearedSystem) -> list[int | None]:
+    """Return ``None`` for infinity and the numbers of the poles, the smallest residue fields first."""
+    return [None, *range(len(system.poles.factors))]
+
+
+def matrix_polynomial(constants: Field, size: int, entries: Entries) -> MatrixSeries:
+    """Return a square matrix of polynomials as a polynomial whose coefficients are matrices."""
+    lists = {position: f.list() for position, f in entries.items()}
+
+    def coefficient(k: int) -> Matrix:
+        terms = {position: values[k] for position, values in lists.items() if k < len(values) and values[k]}
+        return matrices.from_dict(constants, size, size, terms)
+
+    return series.generated(constants, (size, size), 0, max(map(len, lists.values()), default=1) - 1, coefficient)
+
+
+def expanded(polynomial: MatrixSeries, point: Place, shift: int) -> MatrixSeries:
+    """Return `t^{shift}` times a matrix polynomial in `x`, which must be a power series in the local coordinate `t`."""
+    degree, shape = int(polynomial.end), (polynomial.nrows, polynomial.ncols)
+    if point.root is None:
+        return series.generated(point.field, shape, max(shift - degree, 0), shift, lambda k: polynomial[shift - k])
+    root, embedding = point.root, Embedding(polynomial.field, point.field)
+
+    def taylor(k: int) -> Matrix:
+        order = k - shift
+        total, power = embedding.matrix(polynomial[order]), root
+        for j in range(order + 1, degree + 1) if root else ():
+            if polynomial[j] is not polynomial.zero:
+                total += embedding.matrix(polynomial[j]).scale(comb(j, order) * power)
+            power *= root
+        return total
+
+    return series.generated(point.field, shape, max(shift, 0), degree + shift, taylor)
+
+
+def _row_ranks(system: ClearedSystem, pole: int | None) -> list[int]:
+    """Return for each row the order of its pole in the local coordinate, minus one."""
+    if pole is not None:
+        return [orders[pole] - 1 for orders in system.orders]
+    degrees = [max((int(f.degree()) for f in row.values()), default=None) for row in system.rows]
+    return [-1 if d is None else d + 1 - int(system.denominator(i).degree()) for i, d in enumerate(degrees)]
+
+
+def is_singular(system: ClearedSystem, pole: int | None) -> bool:
+    """Return whether the matrix has a pole in the local coordinate."""
+    return max(_row_ranks(system, pole)) >= 0
+
+
+def poincare_rank(system: ClearedSystem, pole: int | None) -> int:
+    """Return the order of the pole in the local coordinate minus one, or zero."""
+    return max(0, *_row_ranks(system, pole))
+
+
+def local_system(system: ClearedSystem, point: Place, k: int) -> ThetaSystem:
+    r"""Return the system as `D t^k \theta Y = N Y`, with `D` diagonal and each row divided by its power of `t`."""
+    ranks = _row_ranks(system, point.pole)
+    left: dict[int, dict[tuple[int, int], Polynomial]] = {}
+    right: dict[int, dict[tuple[int, int], Polynomial]] = {}
+    for i, (row, rank) in enumerate(zip(system.rows, ranks, strict=True)):
+        denominator, excess = system.denominator(i), max(rank - k, 0)
+        if point.pole is None:
+            shift = int(denominator.degree()) + excess
+            left.setdefault(shift, {})[i, i] = -denominator
+            right.setdefault(shift + k, {}).update({(i, j): f.shift(1) for j, f in row.items()})
+        else:
+            shift = excess - rank - 1
+            left.setdefault(shift, {})[i, i] = denominator
+            right.setdefault(shift + k + 1, {}).update({(i, j): f for j, f in row.items()})
+
+    def total(groups: Mapping[int, Entries]) -> MatrixSeries:
+        pieces = [expanded(matrix_polynomial(system.constants, system.size, g), point, s) for s, g in groups.items()]
+        return pieces[0] if len(pieces) == 1 else series.combination([(1, 0, piece) for piece in pieces])
+
+    return ThetaSystem(total(left), total(right), k, sum(max(rank - k, 0) for rank in ranks))
+
+
+def germ_at(system: ClearedSystem, point: Place) -> Germ:
+    """Return the input of the local algorithms."""
+    rank = poincare_rank(system, point.pole)
+    limits.check("pole_order", rank, "the Poincaré rank")
+    return Germ(local_system(system, point, rank), None, system.ring.variable_name())

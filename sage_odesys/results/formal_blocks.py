@@ -1,0 +1,213 @@
+"""The formal solutions that share one class of exponential parts."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from sage.rings.laurent_series_ring import LaurentSeriesRing
+
+from .. import storage
+from ..algebra import matrices
+from ..algebra.fields import functions
+from ..algebra.fields.extensions import Embedding, adjoin_root
+from ..algebra.fields.factorization import factor
+from ..algebra.fields.functions import terms_of
+from ..algebra.matrices import Matrix, function_matrices, linear
+from ..algebra.matrices.function_matrices import Rows
+from ..algebra.matrices.spectral import primary_component, primary_components
+from ..algebra.types import Function, SageMatrix, Scalar
+from ..errors import OdesysError
+from ..io.shapes import checked_order
+from ..local.expansion import laurent_columns
+from ..support.interrupts import protected
+from .exponential_parts import ExponentialPart
+from .local_problem import LocalProblem
+from .notation import Notation
+from .single_solution import FormalSolution
+
+
+@storage.reader("block", 1)
+@protected
+class FormalBlock(ExponentialPart):
+    r"""
+    The `n \times m` matrix of solutions `\Phi(t) \, t^C \exp(q(t))`, where `z = c t^s`.
+
+    It has the methods of :class:`ExponentialPart` too.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import LinearDifferentialSystem
+        sage: R.<x> = QQ[]
+        sage: bessel = LinearDifferentialSystem([[0, 1], [-1, -1/x]])
+        sage: [block] = bessel.formal_solutions(order=3)
+        sage: block.exponent_matrix()
+        [-1  0]
+        [ 1 -1]
+        sage: block.series()
+        [              O(t^3) t - 1/4*t^3 + O(t^4)]
+        [1 + 1/4*t^2 + O(t^3)    -1/2*t^2 + O(t^4)]
+    """
+
+    _format = ("block", 1)
+
+    def __init__(
+        self, problem: LocalProblem, part: ExponentialPart, order: int, exponents: SageMatrix, series: Rows
+    ) -> None:
+        super().__init__(*part._state())
+        self._problem, self._summary, self._order = problem, part, order
+        self._exponents, self._series = exponents, tuple(map(tuple, series))
+
+    def _state(self) -> tuple[Any, ...]:
+        return self._problem, self._summary, self._order, self._exponents, self._series
+
+    __hash__ = ExponentialPart.__hash__
+
+    def exponent_matrix(self) -> SageMatrix:
+        """
+        Return `C`, over :meth:`field`.
+
+        Its eigenvalues are the exponents, and its Jordan blocks give the logarithms. No two
+        eigenvalues differ by a nonzero integer up to ``limits.exponent_gap``.
+        """
+        result = self._exponents.__copy__()
+        result.set_immutable()
+        return result
+
+    def _truncated(self, series: Rows, order: int, new_order: int) -> Rows:
+        if order == new_order:
+            return series
+        return [[f.add_bigoh(f.prec() - (order - new_order) * self._s) for f in row] for row in series]
+
+    def _continued(self, order: int) -> Rows:
+        r"""Return `\Phi` to any order; past what truncated input determines, that of its completion by zeros."""
+        if order <= self._order:
+            return self._truncated(self._series, self._order, order)
+        expansion = self._problem.expansion(self._part())
+        series = laurent_columns(expansion, self._series[0][0].parent(), order)
+        same_start = all(map(operator.eq, map(tuple, self._truncated(series, order, self._order)), self._series))
+        if not same_start or expansion.exponent_matrix().to_sage() != self._exponents:
+            raise OdesysError("the stored series cannot be continued under the present limits; solve the system again")
+        return series
+
+    def series(self, order: int | None = None) -> SageMatrix:
+        r"""
+        Return `\Phi`, over the Laurent series in `t`.
+
+        Each column has at least ``s * order`` terms from its own valuation on. The default order is the one
+        given to the solver; a larger one continues the same series.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: [block] = LinearDifferentialSystem([[1]]).formal_solutions(order=2)
+            sage: block.series(), block.series(4)
+            ([1 + t + O(t^2)], [1 + t + 1/2*t^2 + 1/6*t^3 + O(t^4)])
+        """
+        order = self._order if order is None else checked_order(order)
+        if order > self._order:
+            self._problem.require_precision(self._part(), order)
+        return function_matrices.to_sage(self._continued(order))
+
+    def has_logarithms(self) -> bool:
+        """
+        Return whether some solution of this block contains a logarithm.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: LinearDifferentialSystem([[0, 1/x], [0, 0]]).formal_solutions()[0].has_logarithms()
+            True
+        """
+        return any(component.index > 1 for component in primary_components(matrices.from_sage(self._exponents)))
+
+    @cached_property
+    def _representatives(self) -> list[FormalSolution]:
+        """One solution from each set of conjugates in a basis, over a field that contains its exponent."""
+        exponents, result = matrices.from_sage(self._exponents), []
+        names = [self._problem.field.variable_name(), str(self._q.parent().gen())]
+        for irreducible, power in factor(*linear.charpoly_factors(exponents)):
+            embedding, root = adjoin_root(irreducible, self._constants, names)
+            line = irreducible.parent().change_ring(embedding.target)([-root, 1])
+            component = primary_component(embedding.matrix(exponents), line, power)
+            nilpotent = matrices.plus_scalar(component.restriction, -root)
+            starts = linear.flag_basis([nilpotent])
+            if not self._problem.has_free_values:
+                starts = _reduced(starts, embedding.matrix(self._leading_terms()) * component.space.basis)
+            for start in starts:
+                vectors = [component.space.basis * v for v in linear.orbit(nilpotent, start)]
+                result.append(self._combination(embedding, root, vectors))
+        return result
+
+    def _leading_terms(self) -> Matrix:
+        """Return the first coefficient of each column, in other rows for each valuation."""
+        columns, size = list(zip(*self._series, strict=True)), len(self._series)
+        lows = [min(f.valuation() for f in column if f) for column in columns]
+        levels = sorted(set(lows))
+        terms = {
+            (levels.index(low) * size + i, j): f[low]
+            for j, (low, column) in enumerate(zip(lows, columns, strict=True))
+            for i, f in enumerate(column)
+            if f[low]
+        }
+        return matrices.from_dict(self.field(), len(levels) * size, len(columns), terms)
+
+    def _combination(self, embedding: Embedding, exponent: Scalar, vectors: Sequence[Matrix]) -> FormalSolution:
+        r"""Return the solution `t^{exponent} \sum_k \Phi v_k \log(t)^k / k!`, with `\log(z)/s` for `\log t`."""
+        field = embedding.target
+        ring = self._series[0][0].parent().change_ring(field)
+
+        def image(f: Function) -> Function:
+            if field is embedding.source:
+                return f
+            return ring([embedding(c) for c in f.list()]).shift(f.valuation() if f else 0).add_bigoh(f.prec())
+
+        logs, scale = [], field.one()
+        for k, vector in enumerate(vectors, 1):
+            weights = [(j, scale * row[0]) for j, row in enumerate(vector.entries()) if row[0]]
+            logs.append(
+                [functions.total(ring, (image(row[j]) * weight for j, weight in weights)) for row in self._series]
+            )
+            scale /= k * self._s
+        q = self._q.parent().change_ring(field)({k: embedding(c) for k, c in terms_of(self._q)})
+        return FormalSolution(self._chart, embedding(self._c), self._s, q, exponent / self._s, logs)
+
+    def _text(self, typeset: bool) -> str:
+        lines = []
+        for solution in self._representatives:
+            notation = Notation(self._chart, solution.substitution()[0], self._s, typeset)
+            words = notation.conjugates(solution.field(), self._constants)
+            lines.append(solution._text(typeset) + ((r" \quad " if typeset else "\n  ") + words if words else ""))
+        return stacked(lines) if typeset else "\n".join(lines)
+
+
+def stacked(formulas: Sequence[str]) -> str:
+    """Return LaTeX formulas one below the other."""
+    return formulas[0] if len(formulas) == 1 else r"\begin{array}{l} " + r" \\ ".join(formulas) + r" \end{array}"
+
+
+def _reduced(vectors: Sequence[Matrix], leading: Matrix) -> list[Matrix]:
+    r"""Clear from each vector the ``leading`` terms of the earlier ones, which turns `1 + \log x` into `\log x`."""
+    result = []
+    pivots: list[tuple[Matrix, Matrix]] = []
+    for vector in vectors:
+        for functional, earlier in pivots:
+            vector -= earlier * (functional * vector)
+        result.append(vector)
+        if head := leading * vector:
+            row = min(head.support())[0]
+            pivots.append((leading.rows([row]).scale(~head.entries()[row][0]), vector))
+    return result
+
+
+def solve_block(problem: LocalProblem, part: ExponentialPart, order: int) -> FormalBlock:
+    """Return the block of solutions with one exponential part."""
+    expansion = problem.expansion(part._part())
+    problem.require_precision(part._part(), order)
+    series = laurent_columns(
+        expansion, LaurentSeriesRing(part.field(), str(part.exponential_part().parent().gen())), order
+    )
+    return FormalBlock(problem, part, order, expansion.exponent_matrix().to_sage(), series)

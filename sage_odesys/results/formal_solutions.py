@@ -1,0 +1,300 @@
+"""The formal solutions of a system at a point."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from math import factorial
+from typing import Any
+
+from sage.matrix.constructor import matrix
+from sage.modules.free_module_element import vector
+from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.symbolic.ring import SR
+
+from .. import storage
+from ..algebra.matrices import function_matrices
+from ..algebra.matrices.function_matrices import Rows
+from ..algebra.types import SageMatrix, SageVector
+from ..errors import PrecisionError, VerificationError
+from ..io.shapes import checked_order
+from ..support.interrupts import protected
+from . import verification
+from .bases import Value
+from .conjugation import all_conjugates, symbolic_conjugates
+from .exponential_parts import exponential_part
+from .formal_blocks import FormalBlock, solve_block, stacked
+from .local_problem import LocalProblem
+from .single_solution import FormalSolution
+
+
+@storage.reader("formal solutions", 1)
+@protected
+class FormalSolutions(Value):
+    """
+    A sequence of :class:`FormalBlock`, one for each conjugacy class of exponential parts.
+
+    It prints one solution from each set of conjugates, in the user's variable.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import LinearDifferentialSystem
+        sage: R.<x> = QQ[]
+        sage: solutions = LinearDifferentialSystem([[0, 1], [x, 0]]).at(oo).formal_solutions(order=3)
+        sage: solutions
+        2 formal solutions at x = oo:
+        exp(-2/3*x^(3/2)) * x^(1/4) * (
+            x^(-1/2) - 5/48*x^(-2) + O(x^(-7/2)),
+            -1 - 7/48*x^(-3/2) + 455/4608*x^(-3) + O(x^(-7/2)))
+          for both values of x^(1/2)
+        sage: len(solutions), solutions.dimension()
+        (1, 2)
+    """
+
+    _format = ("formal solutions", 1)
+
+    def __init__(
+        self, problem: LocalProblem, blocks: Sequence[FormalBlock], order: int, regular: bool, particular: Rows
+    ) -> None:
+        self._problem, self._blocks, self._order, self._regular = problem, tuple(blocks), order, regular
+        self._particular = tuple(map(tuple, particular))
+
+    def _state(self) -> tuple[Any, ...]:
+        return self._problem, self._blocks, self._order, self._regular, self._particular
+
+    def __hash__(self) -> int:
+        return hash(self._blocks)
+
+    def __len__(self) -> int:
+        return len(self._blocks)
+
+    def __iter__(self) -> Iterator[FormalBlock]:
+        return iter(self._blocks)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._blocks[index]
+
+    def dimension(self) -> int:
+        """
+        Return the number of independent solutions of the homogeneous system, conjugates included.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: LinearDifferentialSystem([[0, 1], [0, 1/x^2]]).regular_solutions().dimension()
+            1
+        """
+        return ZZ(sum(block.multiplicity() * block.conjugates() for block in self))
+
+    def has_logarithms(self) -> bool:
+        """
+        Return whether some solution of the homogeneous system contains a logarithm.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: bessel = lambda nu: LinearDifferentialSystem([[0, 1], [nu^2/x^2 - 1, -1/x]])
+            sage: [bessel(nu).formal_solutions().has_logarithms() for nu in (0, 1/2, 30)]
+            [True, False, True]
+        """
+        return any(block.has_logarithms() for block in self)
+
+    def _representatives(self) -> list[FormalSolution]:
+        return [solution for block in self for solution in block._representatives]
+
+    def basis(self) -> list[FormalSolution]:
+        """
+        Return all solutions of the homogeneous system, with conjugates and logarithms written out.
+
+        The coefficients lie in ``QQbar`` or, if there are parameters, in a splitting field. A number
+        field without an embedding is given the one in which its generator has the largest real
+        part, and then the largest imaginary part.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: S = LinearDifferentialSystem([[0, 1/x], [-1/x, 0]])
+            sage: [y.exponent() for y in S.formal_solutions().basis()]
+            [1*I, -1*I]
+        """
+        field = self._problem.field
+        names = [field.variable_name(), *(str(block.exponential_part().parent().gen()) for block in self)]
+        return all_conjugates(self._representatives(), field.base_ring(), names)
+
+    def symbolic(self) -> SageMatrix:
+        """
+        Return the solutions of the homogeneous system as the columns of a symbolic matrix, without O-terms.
+
+        Algebraic constants become radicals where these are simple, and else elements of ``QQbar``.
+        With parameters, ``ValueError`` is raised if no radicals are found.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: LinearDifferentialSystem([[0, 1], [2, 0]]).at(oo).formal_solutions().symbolic()
+            [         e^(-sqrt(2)*x)           e^(sqrt(2)*x)]
+            [-sqrt(2)*e^(-sqrt(2)*x)   sqrt(2)*e^(sqrt(2)*x)]
+        """
+        constants = self._problem.field.base_ring()
+        columns = [
+            column for solution in self._representatives() for column in symbolic_conjugates(solution, constants)
+        ]
+        return matrix(SR, len(columns), self._problem.unknowns, columns).transpose()
+
+    def particular(self, order: int | None = None) -> SageVector:
+        """
+        Return a solution of the inhomogeneous system, with as few logarithms as possible.
+
+        It is a vector of Laurent series in the local coordinate, with ``order`` terms from its
+        valuation on; or, if logarithms cannot be avoided, of polynomials in ``log_x`` over them.
+        For a homogeneous system it is zero. It is ``None`` if the equations are inconsistent, which can happen
+        for an overdetermined :class:`MatrixDifferentialOperator`.
+
+        EXAMPLES:
+
+        Euler's divergent series::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: LinearDifferentialSystem([[-1/x^2]], [1/x]).formal_solutions().particular()
+            (x - x^2 + 2*x^3 - 6*x^4 + 24*x^5 - 120*x^6 + O(x^7))
+            sage: [y] = LinearDifferentialSystem([[0]], [1/x]).formal_solutions(order=2).particular()
+            sage: y, y.list()
+            ((1 + O(x^2))*log_x, [O(x^2), 1 + O(x^2)])
+        """
+        logs = self._particular if order is None else self._problem.particular_series(checked_order(order))
+        if not logs:
+            return None
+        ring = logs[0][0].parent()
+        if len(logs) == 1:
+            return vector(ring, logs[0])
+        ring = PolynomialRing(ring, f"log_{ring.variable_name()}")
+        # Sage's check would drop a leading coefficient O(x^n), and so claim that it is zero.
+        return vector(ring, [ring(list(entry), check=False) for entry in zip(*logs, strict=True)])
+
+    def _particular_solution(self) -> FormalSolution:
+        constants = self._problem.field.base_ring()
+        q = LaurentPolynomialRing(constants, self._problem.field.variable_name()).zero()
+        return FormalSolution(self._problem.chart, constants.one(), 1, q, constants.zero(), self._particular)
+
+    def symbolic_particular(self) -> SageVector:
+        """
+        Return :meth:`particular` over the symbolic ring, in the user's variable and without O-terms.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: LinearDifferentialSystem([[1]], [-1/x]).at(oo).formal_solutions(order=3).symbolic_particular()
+            (1/x - 1/x^2 + 2/x^3)
+        """
+        return self._particular_solution().symbolic() if self._particular else None
+
+    def verify(self) -> bool:
+        """
+        Return ``True`` after checking these solutions, or raise :class:`VerificationError`.
+
+        The series are continued past the pole order and substituted into the system. Their columns
+        must be independent, the exponential parts different, and the count complete; for regular
+        solutions, the count is proved by verifying all formal solutions. Truncated input is checked
+        with zeros for its unknown terms.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: LinearDifferentialSystem([[0, 1], [x, 0]]).at(oo).formal_solutions().verify()
+            True
+        """
+        problem = self._problem
+        for block in self:
+            _verify_block(problem, block)
+        if not problem.is_homogeneous():
+            self._verify_particular()
+        if not self._regular:
+            verification.check_parts(self._blocks, problem.field.base_ring(), problem.dimension())
+            return True
+        expected = problem.regular_dimension()
+        if expected is None:
+            everything = solve(problem.completed(), 1, regular=False)
+            everything.verify()
+            expected = sum(block.multiplicity() for block in everything if not block.exponential_part())
+        if self.dimension() != expected or any(block.exponential_part() for block in self):
+            raise VerificationError(f"there are {expected} regular solutions, not {self.dimension()}")
+        return True
+
+    def _verify_particular(self) -> None:
+        r"""Check the solution as the first column of a block `\Phi z^C` of the system for `(Y, 1)`."""
+        if not self._particular:
+            self._problem.check_inconsistency()
+            return
+        augmented = self._problem.with_constant()
+        logs = self._problem.particular_series(self._order + augmented.margin(0), check_precision=False)
+        if tuple(map(tuple, logs)) != self._particular:
+            raise VerificationError("the particular solution differs from its continuation")
+        ring, size = logs[0][0].parent(), len(logs)
+        last = [ring(int(k == 0)) for k in range(size)]
+        series = [
+            *function_matrices.transpose([[factorial(k) * f for f in entries] for k, entries in enumerate(logs)]),
+            last,
+        ]
+        shift = matrix(ring.base_ring(), size, size, {(k + 1, k): 1 for k in range(size - 1)})
+        augmented.check_substitution(ring.base_ring().one(), 1, ring.zero(), shift, series)
+
+    def _text(self, typeset: bool) -> str:
+        kind = "regular" if self._regular else "formal"
+        count = f"{self.dimension() or 'No'} {kind} solution{'' if self.dimension() == 1 else 's'} at "
+        point, lines = self._problem.chart.point(typeset), [block._text(typeset) for block in self]
+        heading = rf"\text{{{count}}} {point}" if typeset else count + point
+        if not self._particular:
+            words = "and no solution for the right-hand side, which is inconsistent"
+            lines.append(rf"\text{{{words}}}" if typeset else words)
+        elif not self._problem.is_homogeneous():
+            words = r"\text{and the particular solution }" if typeset else "and the particular solution "
+            lines.append(words + self._particular_solution()._text(typeset))
+        return stacked([heading, *lines]) if typeset else "\n".join([heading + ":" * bool(self._blocks), *lines])
+
+    def _repr_(self) -> str:
+        return self._text(False)
+
+    def _latex_(self) -> str:
+        return self._text(True)
+
+
+def _verify_block(problem: LocalProblem, block: FormalBlock) -> None:
+    exponents, given = block.exponent_matrix(), block.series()
+    slope = -(min(block.exponential_part().exponents(), default=0) // block._s)
+    series = block._continued(block._order + problem.margin(slope))
+    if given.ncols() != block.multiplicity() or given != function_matrices.to_sage(series):
+        raise VerificationError("a series differs from its continuation")
+    for column in given.columns():
+        if (
+            not any(column)
+            or min(f.prec() for f in column) < min(f.valuation() for f in column if f) + block._order * block._s
+        ):
+            raise VerificationError("a column of a series has too few terms")
+    problem.check_substitution(*block.substitution(), block.exponential_part(), exponents, series)
+    problem.check_rank(exponents, block._continued)
+
+
+def solve(problem: LocalProblem, order: Any, regular: bool) -> FormalSolutions:
+    """Return the formal solutions of ``problem``, or only the regular ones."""
+    order = checked_order(order)
+    parts = problem.exponential_parts(regular)
+    blocks, particular, failures = [], None, []
+    for part in [*parts, None]:
+        try:
+            if part is None:
+                particular = problem.particular_series(order)
+            else:
+                blocks.append(solve_block(problem, exponential_part(problem, part), order))
+        except PrecisionError as error:
+            failures.append(error)
+    if failures or particular is None:
+        raise max(failures, key=lambda error: float("inf") if error.precision is None else error.precision)
+    return FormalSolutions(problem, blocks, order, regular, particular)

@@ -1,0 +1,167 @@
+"""One formal solution, with its logarithms written out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from sage.modules.free_module_element import vector
+from sage.rings.integer_ring import ZZ
+from sage.rings.qqbar import QQbar
+from sage.symbolic.ring import SR
+
+from .. import storage
+from ..algebra import fields
+from ..algebra.fields.functions import terms_of
+from ..algebra.types import Expression, Field, Function, SageVector, Scalar
+from ..io.symbolic import to_symbolic
+from .bases import Value
+from .chart import Chart
+from .notation import Coordinates, Notation, signed_sum
+
+
+@storage.reader("solution", 1)
+class FormalSolution(Value):
+    r"""
+    The solution `\exp(q(t)) \, z^\lambda \sum_k \phi_k(t) \log(z)^k`, where `z = c t^s` is the local coordinate.
+
+    These are the members of :meth:`FormalSolutions.basis`, for which `c = 1`.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import LinearDifferentialSystem
+        sage: R.<x> = QQ[]
+        sage: S = LinearDifferentialSystem([[1/(2*x), 1/x], [0, 1/(2*x)]])
+        sage: y = S.formal_solutions(order=2).basis()[1]; y
+        x^(1/2) * (
+            O(x^2) + (1 + O(x^2))*log(x),
+            1 + O(x^2) + (O(x^2))*log(x))
+        sage: y.exponent(), y.exponential_part(), y.substitution(), y.field()
+        (1/2, 0, (1, 1), Algebraic Field)
+        sage: y.series()
+        [(O(t^2), 1 + O(t^2)), (1 + O(t^2), O(t^2))]
+        sage: y.symbolic()
+        (sqrt(x)*log(x), sqrt(x))
+    """
+
+    _format = ("solution", 1)
+
+    def __init__(
+        self, chart: Chart, c: Scalar, s: int, q: Function, exponent: Scalar, logs: Sequence[Sequence[Function]]
+    ) -> None:
+        self._chart, self._c, self._s, self._q, self._exponent = chart, c, int(s), q, exponent
+        self._logs = tuple(map(tuple, logs))
+
+    def _state(self) -> tuple[Any, ...]:
+        return self._chart, self._c, self._s, self._q, self._exponent, self._logs
+
+    def __hash__(self) -> int:
+        return hash((self._s, len(self._logs), tuple(self._q.exponents())))
+
+    def field(self) -> Field:
+        """Return the field of the coefficients."""
+        return self._c.parent()
+
+    def substitution(self) -> tuple[Scalar, int]:
+        """Return `(c, s)`."""
+        return self._c, ZZ(self._s)
+
+    def exponential_part(self) -> Function:
+        """Return `q`, a polynomial in `1/t`."""
+        return self._q
+
+    def exponent(self) -> Scalar:
+        r"""Return `\lambda`."""
+        return self._exponent
+
+    def series(self) -> list[SageVector]:
+        r"""Return the vectors `\phi_0, \phi_1, \dots` of Laurent series in `t`."""
+        return [vector(entries[0].parent(), entries) for entries in self._logs]
+
+    def symbolic(self) -> SageVector:
+        """Return the known terms as a vector over the symbolic ring, in the user's variable."""
+        return vector(self._symbolic(to_symbolic, 0))
+
+    def __call__(self, value: Any, prec: int = 53, **parameters: Any) -> SageVector:
+        """
+        Return the sum of the known terms at a number, in floating point with ``prec`` bits.
+
+        Roots and logarithms take their principal values. Each parameter needs a value. There is no error bound:
+        the series may diverge.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: y = examples.bessel(0).formal_solutions(order=30).basis()[0]
+            sage: abs(y(1)[0] - bessel_J(0, 1.0)) < 1e-15
+            True
+        """
+        name = self._chart.coordinate.parent().variable_name()
+        known = [] if self.field() is QQbar else fields.names_in(self.field())
+        if unknown := sorted(parameters.keys() - known):
+            raise ValueError(f"the solution has no parameter {unknown[0]}")
+        values = {SR.var(key): SR(given) for key, given in {**parameters, name: value}.items()}
+        entries = [entry.subs(values) for entry in self.symbolic()]
+        if missing := sorted({str(symbol) for entry in entries for symbol in entry.variables()}):
+            raise ValueError(f"{missing[0]} needs a numerical value")
+        return vector([entry.n(prec) for entry in entries])
+
+    def _symbolic(self, convert: Callable[[Scalar], Expression], branch: int) -> list[Expression]:
+        """Return the entries, with constants mapped by ``convert``, for one of the `s` values of `t`."""
+        place = Coordinates(self._chart, self._c, self._s)
+        base = to_symbolic(place.base)
+        factor = place.symbolic(terms_of(self._q), convert, branch).exp() * base ** convert(
+            self._exponent * place.z_power
+        )
+        logarithm = place.z_power * base.log()
+        return [
+            factor * sum(place.symbolic(terms_of(f), convert, branch) * logarithm**k for k, f in enumerate(entry))
+            for entry in zip(*self._logs, strict=True)
+        ]
+
+    def _mapped(self, convert: Callable[[Scalar], Scalar], scale: Scalar) -> FormalSolution:
+        """Return the conjugate with constants mapped by ``convert`` and ``scale * t`` for `t`, which makes `c = 1`."""
+        field = scale.parent()
+        polynomials, series = self._q.parent().change_ring(field), self._logs[0][0].parent().change_ring(field)
+        powers = {0: field.one()}
+
+        def moved(k: int, c: Scalar) -> Scalar:
+            if k not in powers:
+                powers[k] = scale**k
+            return convert(c) * powers[k] if c else field.zero()
+
+        def image(f: Function) -> Function:
+            low = int(f.valuation()) if f else 0
+            return series([moved(k, c) for k, c in enumerate(f.list(), low)]).shift(low).add_bigoh(f.prec())
+
+        q = polynomials({k: moved(k, c) for k, c in terms_of(self._q)})
+        return FormalSolution(
+            self._chart, field.one(), self._s, q, convert(self._exponent), [[*map(image, v)] for v in self._logs]
+        )
+
+    def _text(self, typeset: bool) -> str:
+        notation = Notation(self._chart, self._c, self._s, typeset)
+        factors = [notation.call("exp", notation.series(self._q))] if self._q else []
+        factors += (
+            [power]
+            if (power := notation.power(notation.show(notation.base), self._exponent * notation.z_power))
+            else []
+        )
+        entries = []
+        for entry in zip(*self._logs, strict=True):
+            summands = [notation.series(entry[0])]
+            for k, f in enumerate(entry[1:], 1):
+                logarithm, factor = notation.logarithm(k)
+                summands.append(
+                    notation.bracket(notation.series(f * f.base_ring()(factor))) + ("" if typeset else "*") + logarithm
+                )
+            entries.append(signed_sum(summands))
+        if typeset:
+            return r" \, ".join([*factors, r"\begin{pmatrix} " + r" \\ ".join(entries) + r" \end{pmatrix}"])
+        return " * ".join([*factors, "(\n    " + ",\n    ".join(entries) + ")"])
+
+    def _repr_(self) -> str:
+        return self._text(False)
+
+    def _latex_(self) -> str:
+        return self._text(True)

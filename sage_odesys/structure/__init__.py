@@ -1,0 +1,1 @@
+"""Systems over K(x) as differential modules: homomorphisms and decompositions."""

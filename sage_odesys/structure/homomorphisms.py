@@ -1,0 +1,134 @@
+"""The rational matrices that map the solutions of one system to those of another."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+from random import Random
+
+from ..algebra import matrices
+from ..algebra.fields.flattening import Flattening
+from ..algebra.matrices import Matrix, function_matrices, linear
+from ..algebra.matrices.eigenvalues import integer_differences
+from ..algebra.matrices.function_matrices import Rows
+from ..algebra.types import Scalar
+from ..closed_form.rational_solver import least_valuation, rational_basis
+from ..poles.cleared_system import cleared
+from ..poles.places import local_system, place_of
+from ..support.settings import limits
+from ..transforms.products import direct_sum
+
+_TRIALS_BEFORE_PROOF = 4
+
+
+def homomorphisms(source: Rows, target: Rows) -> list[Rows]:
+    """Return a basis of the rational `T` with `T' = B T - T A`, where `A` is ``source`` and `B` is ``target``."""
+    height, width = len(target), len(source)
+    limits.check("dimension", height * width, "the dimension of the system for the homomorphisms")
+    both = cleared(direct_sum([target, [[-f for f in column] for column in function_matrices.transpose(source)]]))
+    first, dual = both.block(range(height)), both.block(range(height, both.size))
+    product = first.tensor_product(dual)
+
+    def bound(pole: int) -> int | None:
+        if both.pole_order(pole) > 1:
+            return least_valuation(product, pole)
+        # At a simple pole the exponents are differences of those of the two small systems.
+        point = place_of(both, pole)
+        lower, upper = local_system(dual, point, 0), local_system(first, point, 0)
+        return min(integer_differences((lower.d[0], -lower.n[0]), (upper.d[0], upper.n[0])), default=None)
+
+    return [[vector[i * width : (i + 1) * width] for i in range(height)] for vector in rational_basis(product, bound)]
+
+
+def ordinary_point(*systems: Rows) -> Scalar:
+    """
+    Return an integer at which no matrix has a pole. A solution, or a homomorphism, is determined by its
+    value there.
+    """
+    constants = systems[0][0][0].parent().base_ring()
+    denominators = {f.denominator() for rows in systems for row in rows for f in row}
+    return next(constants(k) for k in count() if all(f(constants(k)) for f in denominators))
+
+
+def value_at(rows: Rows, point: Scalar) -> Matrix:
+    """Return the value of a matrix at a constant."""
+    values = [[f.numerator()(point) / f.denominator()(point) if f else 0 for f in row] for row in rows]
+    return matrices.from_rows(point.parent(), values)
+
+
+def as_columns(elements: Sequence[Matrix]) -> Matrix:
+    """Return the matrix with the entries of each element in one column."""
+    return matrices.from_rows(
+        elements[0].field, [[c for row in e.entries() for c in row] for e in elements]
+    ).transpose()
+
+
+def eigenring(rows: Rows) -> list[Rows]:
+    """Return a basis of the rational `T` with `T' = A T - T A` that starts with the identity."""
+    elements = [function_matrices.identity(rows[0][0].parent(), len(rows))]
+    if len(rows) == 1:
+        return elements
+    elements += homomorphisms(rows, rows)
+    point = ordinary_point(rows)
+    return [elements[i] for i in as_columns([value_at(element, point) for element in elements]).echelon()[1]]
+
+
+def combination(basis: Sequence[Rows], weights: Sequence[Scalar]) -> Rows:
+    """Return a linear combination of matrices over K(x)."""
+    field = basis[0][0][0].parent()
+    flat = Flattening(field)
+    pairs = [(flat(field(weight)), rows) for weight, rows in zip(weights, basis, strict=True) if weight]
+    return [
+        [flat.back(flat.field.sum(w * flat(rows[i][j]) for w, rows in pairs)) for j in range(len(row))]
+        for i, row in enumerate(basis[0])
+    ]
+
+
+def constant_combination(basis: Sequence[Matrix], weights: Sequence[Scalar]) -> Matrix:
+    """Return a linear combination of constant matrices."""
+    terms = (element.scale(weight) for element, weight in zip(basis, weights, strict=True) if weight)
+    return sum(terms, basis[0].scale(0))
+
+
+def weight_vectors(length: int) -> Iterator[list[int]]:
+    """Yield the unit vectors, then a fixed sequence of growing integer vectors that no hypersurface contains."""
+    yield from ([int(i == j) for j in range(length)] for i in range(length))
+    generator = Random(0)
+    for bound in count(1):
+        yield [generator.randint(-bound, bound) for _ in range(length)]
+
+
+def trace_pairing(first: Sequence[Matrix], second: Sequence[Matrix]) -> Matrix:
+    """Return the matrix of the traces of the products."""
+    return as_columns(first).transpose() * as_columns([element.transpose() for element in second])
+
+
+def _overlap(first: Rows, second: Rows, point: Scalar) -> int:
+    r"""
+    Return the rank of the trace pairing between the homomorphisms in the two directions.
+
+    It is `\sum a_i b_i d_i`, where `a_i` and `b_i` are the multiplicities of an indecomposable summand, and
+    `d_i` is the dimension of its eigenring modulo the radical.
+    """
+    forth = [value_at(t, point) for t in homomorphisms(first, second)]
+    back = forth if first is second else [value_at(t, point) for t in homomorphisms(second, first)]
+    return linear.rank(trace_pairing(forth, back)) if forth and back else 0
+
+
+def isomorphism(source: Rows, target: Rows) -> Rows | None:
+    """Return an invertible homomorphism, or ``None`` if it is proved that there is none."""
+    if len(source) != len(target) or not (basis := homomorphisms(source, target)):
+        return None
+    point = ordinary_point(source, target)
+    values = [value_at(element, point) for element in basis]
+    for trial, weights in enumerate(weight_vectors(len(basis))):
+        if linear.rank(constant_combination(values, weights)) == len(source):
+            return combination(basis, weights)
+        if len(basis) == 1:
+            break
+        if trial == len(basis) + _TRIALS_BEFORE_PROOF:
+            # The difference of the two sides is the sum of d_i (a_i - b_i)^2.
+            own = _overlap(source, source, point) + _overlap(target, target, point)
+            if own != 2 * _overlap(source, target, point):
+                break
+    return None

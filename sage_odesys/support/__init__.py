@@ -1,0 +1,1 @@
+"""What every layer may use: limits, interrupts, progress, executors, and differences between versions of Sage."""
