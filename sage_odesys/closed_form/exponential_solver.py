@@ -14,9 +14,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from ..algebra.fields import degree_over, polynomials_over
+from ..algebra.fields.extensions import adjoin_plain_root
 from ..algebra.fields.factorization import factor, sort_key
 from ..algebra.fields.modular import ModularMap
-from ..algebra.fields.subfields import adjoin_plain_root, generated_subfield, mean
+from ..algebra.fields.subfields import generated_subfield, mean
 from ..algebra.matrices.function_matrices import Rows
 from ..algebra.types import Field, Function, Polynomial
 from ..poles.cleared_system import ClearedSystem, Orders, cleared, quotients

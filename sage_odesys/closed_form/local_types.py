@@ -11,8 +11,10 @@ from functools import cached_property
 from sage.rings.integer_ring import ZZ
 
 from ..algebra.fields import has_parameters, modulus_of, polynomials_over, tidy
+from ..algebra.fields.extensions import adjoin_plain_root
 from ..algebra.fields.factorization import shift_classes
-from ..algebra.fields.subfields import adjoin_plain_root, coordinates_over, power_sums, rational_part
+from ..algebra.fields.subfields import coordinates_over, rational_part
+from ..algebra.fields.symmetric_functions import power_sums
 from ..algebra.matrices.eigenvalues import eigenvalue_factors, rational_eigenvalues
 from ..algebra.types import Field, Polynomial, Rational, Scalar
 from ..local.local_system import ThetaSystem

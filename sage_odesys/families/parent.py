@@ -1,8 +1,9 @@
-"""What the parents of systems and of operators share: a coefficient field, along which they coerce."""
+"""What the parents of all families share, and the coefficient field along which most of them coerce."""
 
 from __future__ import annotations
 
-from typing import Any
+import operator
+from typing import Any, ClassVar
 
 from sage.categories.pushout import ConstructionFunctor
 from sage.categories.rings import Rings
@@ -10,6 +11,7 @@ from sage.categories.sets_cat import Sets
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
 
+from .. import storage
 from ..algebra import fields
 from ..algebra.fields import functions
 from ..algebra.types import Field, Function
@@ -18,14 +20,14 @@ from ..io import entries
 
 def coefficient_field(ring: Any, variable: Any = None) -> Field:
     """Return the field K(x) or K((x)) that a user means by ``ring``."""
-    if not isinstance(ring, Parent) or ring not in Rings():
-        raise TypeError(f"the coefficients must form a ring such as QQ['x'], not {ring!r}")
+    checked_ring(ring, "coefficients", "QQ['x']")
     field = entries.convert({"the ring of coefficients": ring.one()}, variable)[0]
     if variable is None and (fields.is_number_field(ring) or field.variable_name() not in (ring._names or ())):
         raise TypeError(f"{ring} has no variable; use polynomials, rational functions or series over it")
     return field
 
 
+@storage.reader("functor", 1)
 class _Over(ConstructionFunctor):
     """The functor from coefficient fields to the parents like ``sample``, which lets Sage find common parents."""
 
@@ -34,6 +36,9 @@ class _Over(ConstructionFunctor):
     def __init__(self, sample: ParentOverFunctions) -> None:
         super().__init__(Rings(), Sets())
         self._sample = sample
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return storage.stored("functor", 1, self._sample)
 
     def _apply_functor(self, ring: Any) -> ParentOverFunctions:
         return self._sample.change_ring(coefficient_field(ring, self._sample.base_ring().variable_name()))
@@ -48,12 +53,44 @@ class _Over(ConstructionFunctor):
         return hash(self._sample._shape)
 
 
-class ParentOverFunctions(UniqueRepresentation, Parent):
+def checked_dimension(n: Any) -> int:
+    """Return the argument ``n`` of a parent as a positive integer."""
+    if operator.index(n) < 1:
+        raise ValueError(f"the dimension must be positive, not {n}")
+    return operator.index(n)
+
+
+def checked_ring(ring: Any, what: str, example: str) -> Any:
+    """Return an argument of a parent that must be the ring of ``what``."""
+    if not isinstance(ring, Parent) or ring not in Rings():
+        raise TypeError(f"the {what} must form a ring such as {example}, not {ring!r}")
+    return ring
+
+
+class FamilyParent(UniqueRepresentation, Parent):
+    """The parent of a family. It is pickled through :meth:`_state`, under the kind and version ``_format``."""
+
+    _format: ClassVar[tuple[str, int]]
+
+    def _state(self) -> tuple[Any, ...]:
+        raise AssertionError("every parent has a state")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return storage.stored(*self._format, *self._state())
+
+    def _an_element_(self) -> Any:
+        return self.some_elements()[-1]
+
+
+class ParentOverFunctions(FamilyParent):
     """A parent that is determined by K(x) or K((x)), its base ring, and one more datum ``_shape``."""
 
     def __init__(self, field: Field, shape: Any, **options: Any) -> None:
         self._shape = shape
         Parent.__init__(self, base=field, **options)
+
+    def _state(self) -> tuple[Any, ...]:
+        return self.base_ring(), self._shape
 
     def _class(self) -> Any:
         """Return the class of this parent, without the subclass that its category adds."""

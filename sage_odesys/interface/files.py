@@ -90,7 +90,7 @@ def parse_system(text: str, variable: Any = None) -> Any:
         constructor: Any = PfaffianSystem if layout.is_family else LinearDifferentialSystem
         if layout.is_family:
             return constructor([shapes.as_rows(values[k * area :], layout.size) for k in range(len(names))], names)
-        flat = lowered or [converter.flat.back(value) for value in values]
+        flat = lowered or [converter.flat.function(value) for value in values]
         return constructor(shapes.as_rows(flat, layout.size), flat[area:] or None, names[0])
 
 

@@ -23,7 +23,7 @@ from ..algebra import fields
 from ..algebra.fields import functions
 from ..algebra.fields.extensions import GENERATOR_NAMES, simple_extension
 from ..algebra.fields.factorization import factor
-from ..algebra.fields.flattening import Flattening
+from ..algebra.fields.function_fields import Flattening
 from ..algebra.fields.polynomial_terms import exponent_tuple, is_fraction, is_polynomial
 from ..algebra.types import Field, Function, Scalar
 from ..support.settings import limits
@@ -75,7 +75,7 @@ class Converter:
     def _adjoin_radical(self, key: str, base: Expression, order: int, label: str, taken: list[str]) -> None:
         if self.name in map(str, base.variables()):
             raise TypeError(f"{label} contains a root of {base}, which is not a rational function")
-        radicand = self.flat.back(self._expression(base, label)).numerator()[0]
+        radicand = self.flat.function(self._expression(base, label)).numerator()[0]
         storey = self.constants
         while fields.is_extension(storey):
             degree = fields.modulus_of(storey).degree()
@@ -95,10 +95,10 @@ class Converter:
 
     def symbol(self, name: str) -> Scalar:
         """Return the variable or a parameter, in the field of ``flat``."""
-        return self.flat.variable if name == self.name else self._flat_constant(self._parameters[name])
+        return self.flat.symbol if name == self.name else self._flat_constant(self._parameters[name])
 
     def _flat_constant(self, value: Scalar) -> Scalar:
-        return self.flat(self.rational(self.constants(value)))
+        return self.flat.element(self.rational(self.constants(value)))
 
     def constant(self, value: Any) -> Scalar:
         """Return the image in K of a value that is free of the variable."""
@@ -145,7 +145,7 @@ class Converter:
     def function(self, value: Any, label: str) -> Function:
         """Return the image in K(x) of a value that is no series."""
         if isinstance(value, Expression):
-            return self.flat.back(self._expression(value, label))
+            return self.flat.function(self._expression(value, label))
         if value.parent() is self.rational and not fields.swells(self.constants):
             return value
         if not self._hides_variable(value.parent()):
@@ -157,8 +157,8 @@ class Converter:
         if is_fraction(value):
             return self.function(parts[0], label) / self.function(parts[1], label)
         generators = [self.flat.field(self.symbol(name)) for name in value.parent().variable_names()]
-        return self.flat.back(
-            self._polynomial(value, lambda c: self.flat(self.function(c, label)), generators, self.flat.field)
+        return self.flat.function(
+            self._polynomial(value, lambda c: self.flat.element(self.function(c, label)), generators, self.flat.field)
         )
 
     def _expression(self, expression: Expression, label: str) -> Scalar:

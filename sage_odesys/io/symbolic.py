@@ -44,10 +44,7 @@ def to_complex(value: Scalar, root: Scalar | None = None) -> Scalar:
     if value.parent() is QQ:
         return QQbar(value)
     root = complex_roots(value.parent())[0] if root is None else root
-    result = QQbar.zero()
-    for c in reversed(fields.coordinates(value)):
-        result = result * root + to_complex(c)
-    return result
+    return fields.horner([to_complex(c) for c in fields.coordinates(value)], root)
 
 
 def root_of_unity(power: int, order: int) -> Expression:

@@ -13,7 +13,7 @@ from functools import cached_property
 
 from ..algebra.fields import functions, swells, tidy
 from ..algebra.fields.factorization import factor, sort_key
-from ..algebra.fields.flattening import Flattening
+from ..algebra.fields.function_fields import Flattening
 from ..algebra.matrices import graphs
 from ..algebra.matrices.function_matrices import Rows
 from ..algebra.types import Field, Function, Polynomial
@@ -59,8 +59,10 @@ def quotients(numerators: Iterable[Polynomial], denominator: Polynomial) -> list
     if denominator.is_constant():
         return [functions.fraction(numerator, denominator) for numerator in numerators]
     flattening = Flattening(field)
-    bottom = flattening(field(denominator))
-    values = [flattening.back(flattening(field(top)) / bottom) if top else field.zero() for top in numerators]
+    bottom = flattening.element(field(denominator))
+    values = [
+        flattening.function(flattening.element(field(top)) / bottom) if top else field.zero() for top in numerators
+    ]
     return [functions.fraction(value.numerator(), value.denominator()) for value in values]
 
 

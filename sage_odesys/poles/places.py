@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from math import comb
 
 from ..algebra import matrices, series
-from ..algebra.fields.extensions import Embedding
-from ..algebra.fields.subfields import adjoin_plain_root
+from ..algebra.fields.extensions import Embedding, adjoin_plain_root
 from ..algebra.matrices import Matrix
 from ..algebra.series import MatrixSeries
 from ..algebra.types import Field, Polynomial, Scalar

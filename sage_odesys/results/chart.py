@@ -5,10 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from sage.misc.latex import latex
+from sage.rings.infinity import Infinity
 
 from .. import storage
 from ..algebra import fields
-from ..algebra.types import Function
+from ..algebra.fields import defining_polynomial, functions
+from ..algebra.types import Field, Function, Scalar
+from ..io.points import Point
 from .bases import Value
 
 
@@ -32,21 +35,28 @@ class Chart(Value):
         """Return whether the point is infinity."""
         return bool(self.coordinate.numerator().is_constant())
 
-    def point(self, typeset: bool = False) -> str:
+    @staticmethod
+    def identity(constants: Field, name: str) -> Chart:
+        """Return the chart at the origin."""
+        return Chart(functions.rational_functions(constants, name).gen())
+
+    def moved(self, point: Point) -> Chart:
+        """Return the chart at a point of this one. A ramified coordinate is not composed: it becomes the variable."""
+        return Chart(point.coordinate(self.coordinate if self.root == 1 else self.coordinate.parent().gen()))
+
+    def centre(self) -> Scalar:
+        """Return the value of the user's variable at which the local coordinate vanishes."""
+        numerator = self.coordinate.numerator()
+        return Infinity if self.is_infinite() else -numerator[0] / numerator[1]
+
+    def point_text(self, typeset: bool = False) -> str:
         """Return an equation such as ``x = 1`` for the point."""
         show = latex if typeset else str
-        variable, numerator = self.coordinate.parent().gen(), self.coordinate.numerator()
+        variable, point = show(self.coordinate.parent().gen()), self.centre()
         if self.is_infinite():
-            return f"{show(variable)} = " + (r"\infty" if typeset else "oo")
-        point = -numerator[0] / numerator[1]
-        field = point.parent()
-        text = f"{show(variable)} = {show(point)}"
+            return f"{variable} = " + (r"\infty" if typeset else "oo")
+        field, text = point.parent(), f"{variable} = {show(point)}"
         if fields.is_extension(field) and not fields.is_embedded(field) and any(fields.coordinates(point)[1:]):
             relation = f"{show(defining_polynomial(field))} = 0"
             text += rf"\ ({relation})" if typeset else f" ({relation})"
         return text
-
-
-def defining_polynomial(field: Any) -> Any:
-    """Return the minimal polynomial of the generator of an extension, written in that generator."""
-    return fields.modulus_of(field).change_variable_name(field.variable_names()[0])

@@ -35,8 +35,7 @@ def _roots(field: Field, coefficients: Sequence[Scalar]) -> list[Scalar]:
 
 
 def _evaluate(root: Scalar, value: Scalar) -> Scalar:
-    field = root.parent()
-    return fields.tidy(sum((field(c) * root**k for k, c in enumerate(fields.coordinates(value)) if c), field.zero()))
+    return fields.tidy(fields.horner(fields.coordinates(value), root))
 
 
 def _conjugations(

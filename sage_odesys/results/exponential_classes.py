@@ -10,13 +10,13 @@ from sage.rings.integer_ring import ZZ
 
 from .. import storage
 from ..algebra import fields, matrices
+from ..algebra.fields import defining_polynomial
 from ..algebra.fields.subfields import coordinates_over
 from ..algebra.matrices import function_matrices, linear
 from ..algebra.types import Field, Function, SageVector
 from ..errors import VerificationError
 from ..support.interrupts import protected
 from .bases import Value
-from .chart import defining_polynomial
 from .solved_equations import FirstOrderEquation, Vector
 from .spaces import counted, frozen_vector
 

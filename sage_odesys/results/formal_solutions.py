@@ -249,7 +249,7 @@ class FormalSolutions(Value):
     def _text(self, typeset: bool) -> str:
         kind = "regular" if self._regular else "formal"
         count = f"{self.dimension() or 'No'} {kind} solution{'' if self.dimension() == 1 else 's'} at "
-        point, lines = self._problem.chart.point(typeset), [block._text(typeset) for block in self]
+        point, lines = self._problem.chart.point_text(typeset), [block._text(typeset) for block in self]
         heading = rf"\text{{{count}}} {point}" if typeset else count + point
         if not self._particular:
             words = "and no solution for the right-hand side, which is inconsistent"

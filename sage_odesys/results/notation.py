@@ -9,11 +9,11 @@ from sage.misc.latex import latex
 from sage.rings.rational_field import QQ
 
 from ..algebra import fields
-from ..algebra.fields import functions
+from ..algebra.fields import defining_polynomial, functions
 from ..algebra.fields.functions import terms_of
 from ..algebra.types import Expression, Field, Function, Rational, Scalar
 from ..io.symbolic import root_of_unity, to_symbolic
-from .chart import Chart, defining_polynomial
+from .chart import Chart
 
 Terms = Iterable[tuple[int, Scalar]]
 

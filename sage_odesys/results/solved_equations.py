@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import storage
-from ..algebra import matrices
+from ..algebra import fields, matrices
 from ..algebra.fields import functions
 from ..algebra.matrices import function_matrices, linear
 from ..algebra.matrices.function_matrices import Rows
@@ -40,10 +40,7 @@ class Equation(Value):
         constants = vectors[0][0].parent().base_ring()
         rows: list[list[Any]] = [[] for _ in vectors]
         for entries in zip(*vectors, strict=True):
-            common = entries[0].denominator()
-            for f in entries:
-                common = common.lcm(f.denominator()) if common % f.denominator() else common
-            numerators = [f.numerator() * (common // f.denominator()) for f in entries]
+            numerators, _ = fields.clear_denominators(entries)
             length = max(f.degree() for f in numerators) + 1
             for row, f in zip(rows, numerators, strict=True):
                 row.extend(f.padded_list(length))

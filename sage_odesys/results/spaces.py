@@ -10,6 +10,7 @@ from sage.modules.free_module_element import vector
 from sage.rings.integer_ring import ZZ
 
 from .. import storage
+from ..algebra.fields import functions
 from ..algebra.types import SageVector
 from ..errors import VerificationError
 from ..support.interrupts import protected
@@ -176,7 +177,7 @@ class ParametrizedSolutions(SolutionSpace):
         return self._equation, self._count, self._basis, self._particular
 
     def _public(self, entries: Vector) -> Any:
-        values = [f.numerator()[0] / f.denominator()[0] for f in entries[: self._count]]
+        values = [functions.constant_value(f) for f in entries[: self._count]]
         constants = vector(entries[0].parent().base_ring(), values)
         constants.set_immutable()
         return frozen_vector(entries[self._count :]), constants

@@ -10,8 +10,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from math import inf
 
-from sage.arith.functions import lcm
-
 from ..algebra import fields, matrices
 from ..algebra.fields import functions
 from ..algebra.fields.factorization import factor, shift_classes
@@ -33,8 +31,8 @@ def _cleared_row(row: Sequence[Function], length: int) -> list[tuple[list[tuple[
         ]
     if functions.is_truncated(field):
         return [([(0, 1)], inf)] + [(terms_of(f), inf) for f in row]
-    denominator = lcm([f.denominator() for f in row if f] or [field.ring().one()])
-    return [(terms_of(p), inf) for p in [denominator, *(f.numerator() * (denominator // f.denominator()) for f in row)]]
+    numerators, denominator = fields.clear_denominators(row)
+    return [(terms_of(p), inf) for p in [denominator, *numerators]]
 
 
 def _in_t(ring: Field, c: Scalar, s: int, terms: list[tuple[int, Scalar]], precision: float, power: int) -> Function:

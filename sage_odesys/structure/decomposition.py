@@ -8,8 +8,8 @@ from itertools import accumulate
 from sage.matrix.constructor import matrix as sage_matrix
 from sage.rings.rational_field import QQ
 
-from ..algebra import matrices
-from ..algebra.fields.flattening import Flattening
+from ..algebra import fields, matrices
+from ..algebra.fields.function_fields import Flattening
 from ..algebra.fields.subfields import coordinates_over
 from ..algebra.matrices import Matrix, function_matrices, graphs, linear
 from ..algebra.matrices.function_matrices import Rows, transpose
@@ -31,14 +31,11 @@ def _block(rows: Rows, indices: Sequence[int]) -> Rows:
 
 def _flat(rows: Rows) -> tuple[Flattening, Matrix]:
     flattening = Flattening(rows[0][0].parent())
-    return flattening, matrices.from_rows(flattening.field, [[flattening(f) for f in row] for row in rows])
+    return flattening, matrices.from_rows(flattening.field, [[flattening.element(f) for f in row] for row in rows])
 
 
 def _numerators(vector: Sequence[Function]) -> list[Polynomial]:
-    common = vector[0].denominator()
-    for f in vector:
-        common = common.lcm(f.denominator()) if common % f.denominator() else common
-    return [f.numerator() * (common // f.denominator()) for f in vector]
+    return fields.clear_denominators(vector)[0]
 
 
 def _kernel(rows: Rows) -> Rows:
@@ -52,7 +49,7 @@ def _kernel(rows: Rows) -> Rows:
         ]
     flattening, matrix = _flat(rows)
     return [
-        [flattening.back(value) for value in vector] for vector in linear.kernel(matrix).basis.transpose().entries()
+        [flattening.function(value) for value in vector] for vector in linear.kernel(matrix).basis.transpose().entries()
     ]
 
 

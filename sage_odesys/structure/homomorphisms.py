@@ -7,7 +7,7 @@ from itertools import count
 from random import Random
 
 from ..algebra import matrices
-from ..algebra.fields.flattening import Flattening
+from ..algebra.fields.function_fields import Flattening
 from ..algebra.matrices import Matrix, function_matrices, linear
 from ..algebra.matrices.eigenvalues import integer_differences
 from ..algebra.matrices.function_matrices import Rows
@@ -77,9 +77,9 @@ def combination(basis: Sequence[Rows], weights: Sequence[Scalar]) -> Rows:
     """Return a linear combination of matrices over K(x)."""
     field = basis[0][0][0].parent()
     flat = Flattening(field)
-    pairs = [(flat(field(weight)), rows) for weight, rows in zip(weights, basis, strict=True) if weight]
+    pairs = [(flat.element(field(weight)), rows) for weight, rows in zip(weights, basis, strict=True) if weight]
     return [
-        [flat.back(flat.field.sum(w * flat(rows[i][j]) for w, rows in pairs)) for j in range(len(row))]
+        [flat.function(flat.field.sum(w * flat.element(rows[i][j]) for w, rows in pairs)) for j in range(len(row))]
         for i, row in enumerate(basis[0])
     ]
 

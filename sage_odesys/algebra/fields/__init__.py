@@ -42,6 +42,11 @@ def is_extension(field: Field) -> bool:
     return field is not QQ and isinstance(field, (NumberField, PolynomialQuotientRing_generic))
 
 
+def is_storey(field: Field) -> bool:
+    """Return whether ``field`` is an extension of a field other than ``QQ``; Sage is slow on fractions over these."""
+    return is_extension(field) and base_of(field) is not QQ
+
+
 def base_of(field: Field) -> Field:
     """Return the field below the extension ``field``."""
     return field.base_ring() if isinstance(field, PolynomialQuotientRing_generic) else field.base_field()
@@ -52,6 +57,11 @@ def modulus_of(field: Field) -> Polynomial:
     if isinstance(field, PolynomialQuotientRing_generic):
         return field.modulus().monic()
     return (field.relative_polynomial() if is_number_field(field) else field.polynomial()).monic()
+
+
+def defining_polynomial(field: Field) -> Polynomial:
+    """Return the minimal polynomial of the generator of an extension, written in that generator."""
+    return modulus_of(field).change_variable_name(field.variable_names()[0])
 
 
 def degree_over(field: Field, base: Field) -> int:
@@ -148,6 +158,39 @@ def tidy(value: Scalar) -> Scalar:
     if leading == 1:
         return value
     return type(value)(field, value.numerator() / leading, value.denominator() / leading, coerce=False, reduce=False)
+
+
+def common_denominator(ring: Field, fractions: Iterable[Scalar]) -> Polynomial:
+    """Return the least common denominator of some fractions of the polynomials ``ring``."""
+    result = ring.one()
+    for fraction in fractions:
+        denominator = fraction.denominator()
+        if not (denominator.is_constant() or denominator == result):
+            result = denominator if result.is_one() else _multiple(result, denominator)
+    return result
+
+
+def _multiple(first: Polynomial, second: Polynomial) -> Polynomial:
+    """Return the least common multiple. A division is much cheaper than a gcd, and often enough."""
+    return first if second.divides(first) else first.lcm(second)
+
+
+def clear_denominators(fractions: Sequence[Scalar]) -> tuple[list[Polynomial], Polynomial]:
+    """Return the numerators of some fractions, at least one, over their least common denominator, and that."""
+    common = common_denominator(fractions[0].parent().ring(), fractions)
+    numerators = [
+        f.numerator() if f.denominator() == common else f.numerator() * (common // f.denominator()) for f in fractions
+    ]
+    return numerators, common
+
+
+def horner(coefficients: Sequence[Scalar], point: Scalar) -> Scalar:
+    """Return the value at ``point`` of the polynomial with the given coefficients, lowest first."""
+    field = point.parent()
+    result = field.zero()
+    for c in reversed(coefficients):
+        result = result * point + field(c)
+    return result
 
 
 def over_fewest_constants(polynomials: list[Polynomial]) -> list[Polynomial]:

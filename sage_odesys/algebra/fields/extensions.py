@@ -29,6 +29,7 @@ from . import (
     degree_over,
     fresh_name,
     from_coordinates,
+    horner,
     is_number_field,
     is_parameter_field,
     names_in,
@@ -83,10 +84,7 @@ class Embedding:
     def __call__(self, value: Scalar) -> Scalar:
         if self.generator_image is None:
             return self.target(self.source(value))
-        result = self.target.zero()
-        for c in reversed(coordinates(self.source(value))):
-            result = result * self.generator_image + self.target(c)
-        return tidy(result)
+        return tidy(horner(coordinates(self.source(value)), self.generator_image))
 
     def matrix(self, matrix: Matrix) -> Matrix:
         """Return the image of a matrix."""
@@ -133,6 +131,12 @@ def simple_extension(modulus: Polynomial, name: str) -> Field:
     if is_number_field(base):
         return base.extension(base[name](modulus.list()), name, check=False)
     return AlgebraicExtension(base, tuple(tidy(c) for c in modulus.list()), name)
+
+
+def generic_root(irreducible: Polynomial, reserved: Iterable[str] = ()) -> Scalar:
+    """Return the generator of the field that a monic irreducible polynomial defines, under an unused name."""
+    name = fresh_name(GENERATOR_NAMES, [*reserved, *names_in(irreducible.base_ring())])
+    return simple_extension(irreducible, name).gen()
 
 
 def _root_field(modulus: Polynomial, name: str, polish: bool) -> tuple[Field, Scalar]:
@@ -187,10 +191,13 @@ def adjoin_root(
         return Embedding(field, target), root
     primitive = primitive_element(irreducible)
     target, generator = _root_field(primitive.minimal_polynomial, name, polish)
-    image = target.zero()
-    for c in reversed(primitive.old_generator):
-        image = image * generator + target(c)
+    image = horner(primitive.old_generator, generator)
     return Embedding(field, target, tidy(image)), tidy(generator - primitive.shift * image)
+
+
+def adjoin_plain_root(irreducible: Polynomial, constants: Field, reserved: Iterable[str]) -> tuple[Embedding, Scalar]:
+    """Return the result of :func:`adjoin_root` without its search for a small defining polynomial."""
+    return adjoin_root(irreducible, constants, reserved, polish=False)
 
 
 def composed(first: Embedding, second: Embedding, constants: Field) -> Embedding:

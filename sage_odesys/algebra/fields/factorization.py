@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
-from sage.arith.functions import lcm
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
@@ -17,6 +16,7 @@ from ..types import Polynomial, Scalar
 from . import (
     as_rational,
     base_of,
+    clear_denominators,
     coordinates,
     degree_over,
     fresh_name,
@@ -79,10 +79,7 @@ def _factor_with_parameters(polynomial: Polynomial) -> list[tuple[Polynomial, in
     field = polynomial.base_ring()
     flat = PolynomialRing(field.base_ring(), [*field.variable_names(), fresh_name("Y", names_in(field))])
     variable = flat.gens()[-1]
-    denominator = lcm([c.denominator() for c in polynomial.coefficients()])
-    cleared = flat.sum(
-        flat(c.numerator() * (denominator // c.denominator())) * variable**k for k, c in polynomial.dict().items()
-    )
+    cleared = flat.sum(flat(c) * variable**k for k, c in enumerate(clear_denominators(polynomial.list())[0]) if c)
     with immediate(cleared.degree() > _QUICK_DEGREE):
         factors = cleared.factor()
     return [

@@ -3,19 +3,18 @@ The field `K(x_1, ..., x_m)`, for every constant field `K`.
 
 Sage is fast only on fractions of polynomials over ``QQ`` or an absolute number field. So parameters
 become further generators of one polynomial ring, and any other algebraic storey of `K` is rebuilt
-on top of the variables. The result is itself a constant field, in which the variables are parameters.
+on top of the variables. The result is itself a constant field, in which the variables are parameters: the local
+algorithms, run over it, factor and adjoin roots as they always do.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import inf
 from typing import Any
 
-from sage.arith.functions import lcm
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.rational_field import QQ
 
 from .. import fields, matrices
 from ..matrices import Matrix
@@ -23,13 +22,6 @@ from ..types import Field, Function, Scalar
 from . import functions
 from .extensions import simple_extension
 from .polynomial_terms import Index, Terms, from_terms, monomials, to_terms, without
-
-
-def mapped(matrix: Matrix, function: Callable[[Scalar], Scalar], field: Field) -> Matrix:
-    """Return the matrix over ``field`` of the images of the nonzero entries."""
-    rows = matrix.entries()
-    images = {(i, j): function(rows[i][j]) for i, j in matrix.support()}
-    return matrices.from_dict(field, matrix.nrows, matrix.ncols, {key: f for key, f in images.items() if f})
 
 
 class RationalFunctions:
@@ -41,12 +33,12 @@ class RationalFunctions:
         self._parameters: tuple[str, ...] = ()
         if not names:
             self.field = constants
-        elif fields.is_extension(constants) and fields.base_of(constants) is not QQ:
+        elif fields.is_storey(constants):
             self.below = below = RationalFunctions(fields.base_of(constants), names)
             modulus = [below.constant(c) for c in fields.modulus_of(constants).list()]
             self.field = simple_extension(fields.polynomials_over(below.field)(modulus), constants.variable_names()[0])
         elif fields.is_parameter_field(constants):
-            if not constants.base_ring().is_absolute():
+            if len(names) > 1 and not constants.base_ring().is_absolute():
                 raise TypeError(
                     f"Sage cannot reduce fractions with parameters over {constants.base_ring()}; "
                     "use its absolute_field()"
@@ -83,17 +75,20 @@ class RationalFunctions:
             pieces = zip(*map(fields.coordinates, terms.values()), strict=True)
             values = [self.below.polynomial(dict(zip(terms, piece, strict=True))) for piece in pieces]
             return fields.from_coordinates(self.field, values)
-        ring = self.field.ring()
-        if not self._parameters:
-            return self.field(from_terms(ring, terms))
-        common = lcm([c.denominator() for c in terms.values()])
-        flat = {
-            (*j, *k): a
-            for k, c in terms.items()
-            for j, a in to_terms(c.numerator() * (common // c.denominator())).items()
-        }
-        denominator = {(*j, *self.origin): a for j, a in to_terms(common).items()}
-        return fields.tidy(self.field(from_terms(ring, flat)) / from_terms(ring, denominator))
+        return self.quotient(terms, {self.origin: self.constants.one()})
+
+    def quotient(self, numerator: Terms, denominator: Terms) -> Function:
+        """Return the quotient of two polynomials with coefficients in `K`."""
+        if self.below or not self.names:
+            return fields.tidy(self.polynomial(numerator) / self.polynomial(denominator))
+        if self._parameters:
+            cleared = iter(fields.clear_denominators([*numerator.values(), *denominator.values()])[0])
+            numerator, denominator = (
+                {(*j, *k): c for k in terms for j, c in to_terms(next(cleared)).items()}
+                for terms in (numerator, denominator)
+            )
+        top, bottom = (from_terms(self.field.ring(), terms) for terms in (numerator, denominator))
+        return self.field(top) if bottom.is_one() else fields.tidy(self.field(top, bottom))
 
     def _collected(self, polynomial: Any) -> Terms:
         """Return the coefficients in `K` of a numerator or denominator."""
@@ -114,12 +109,8 @@ class RationalFunctions:
         if not self.names:
             return [{(): f} if f else {} for f in values], {(): self.constants.one()}
         if not self.below:
-            common = self.field.ring().one()
-            for f in values:
-                common = common if f.denominator().is_constant() else common.lcm(f.denominator())
-            return [self._collected(f.numerator() * (common // f.denominator())) for f in values], self._collected(
-                common
-            )
+            polynomials, common = fields.clear_denominators(values)
+            return [self._collected(f) for f in polynomials], self._collected(common)
         degree, zero = fields.degree_over(self.field, self.below.field), self.below.constants.zero()
         flat, denominator = self.below.cleared([c for f in values for c in fields.coordinates(f)])
         numerators: list[Terms] = [
@@ -158,8 +149,8 @@ class RationalFunctions:
 
     def image(self, f: Function, target: RationalFunctions, function: Callable[[Terms], Terms]) -> Function:
         """Return the quotient in ``target`` of the images of numerator and denominator."""
-        numerator, denominator = (target.polynomial(function(terms)) for terms in self.fraction(f))
-        return fields.tidy(numerator / denominator)
+        numerator, denominator = self.fraction(f)
+        return target.quotient(function(numerator), function(denominator))
 
     def extended(self, f: Function, target: RationalFunctions, embed: Callable[[Scalar], Scalar]) -> Function:
         """Return ``f`` over larger constants."""
@@ -169,7 +160,7 @@ class RationalFunctions:
 
     def extended_matrix(self, matrix: Matrix, target: RationalFunctions, embed: Callable[[Scalar], Scalar]) -> Matrix:
         """Return a matrix over larger constants."""
-        return mapped(matrix, lambda f: self.extended(f, target, embed), target.field)
+        return matrices.mapped(matrix, lambda f: self.extended(f, target, embed), target.field)
 
     def lifted(self, f: Function, i: int) -> Function:
         """Return an element of ``others[i]`` as one of this field."""
@@ -177,7 +168,7 @@ class RationalFunctions:
 
     def lifted_matrix(self, matrix: Matrix, i: int) -> Matrix:
         """Return a matrix over ``others[i]`` as one over this field."""
-        return mapped(matrix, lambda f: self.lifted(f, i), self.field)
+        return matrices.mapped(matrix, lambda f: self.lifted(f, i), self.field)
 
     def dropped(self, f: Function, i: int) -> Function:
         """Return a function that is free of `x_i` as an element of ``others[i]``."""
@@ -216,7 +207,52 @@ class RationalFunctions:
         top, bottom = f.numerator().list(), f.denominator().list()
         cleared, _ = self.others[i].cleared([*top, *bottom])
         numerator, denominator = (
-            self.polynomial({(*k[:i], j, *k[i:]): c for j, terms in enumerate(part) for k, c in terms.items()})
+            {(*k[:i], j, *k[i:]): c for j, terms in enumerate(part) for k, c in terms.items()}
             for part in (cleared[: len(top)], cleared[len(top) :])
         )
-        return fields.tidy(numerator / denominator)
+        return self.quotient(numerator, denominator)
+
+
+class Flattening:
+    """
+    Sage's K(x), ``functions``, and the isomorphic ``field`` of :class:`RationalFunctions`, in which `x` is ``symbol``.
+
+    Over `K = k(a, b)`, Sage reduces fractions in K(x) by Euclid's algorithm on coefficients that are fractions
+    themselves. In `k(a, b, x)` it calls Singular, which is faster by orders of magnitude. Algebraic storeys are rebuilt
+    only if ``field`` is to serve ``as_constants``; otherwise its elements have a numerator and a denominator.
+    """
+
+    def __init__(self, functions: Field, as_constants: bool = False) -> None:
+        self.functions = self.field = functions
+        self.symbol: Scalar = functions.gen()
+        self._space: RationalFunctions | None = None
+        constants = functions.base_ring()
+        if fields.is_parameter_field(constants) or (as_constants and fields.is_storey(constants)):
+            self._space = _in_one_variable(constants, id(constants), functions.variable_name())
+            self.field, self.symbol = self._space.field, self._space.gens[0]
+
+    def element(self, f: Function) -> Scalar:
+        """Return one of ``functions`` as an element of ``field``."""
+        if self._space is None:
+            return f
+        return self._space.quotient(to_terms(f.numerator()), to_terms(f.denominator())) if f else self.field.zero()
+
+    def function(self, value: Scalar) -> Function:
+        """Return an element of ``field`` as one of ``functions``."""
+        if self._space is None:
+            return value
+        if not value:
+            return self.functions.zero()
+        top, bottom = (from_terms(self.functions.ring(), terms) for terms in self._space.fraction(value))
+        return top / bottom if self._space.below else functions.fraction(top, bottom)
+
+    def derivative(self, value: Scalar) -> Scalar:
+        """Return the derivative in `x` of an element of ``field``."""
+        if not value:
+            return value
+        return value.derivative() if self._space is None else self._space.derivative(value, 0)
+
+
+@lru_cache(maxsize=256)
+def _in_one_variable(constants: Field, _identity: int, name: str) -> RationalFunctions:
+    return RationalFunctions(constants, [name])

@@ -64,9 +64,20 @@ def fraction(numerator: Polynomial, denominator: Polynomial) -> Function:
     return field._element_class(field, numerator, denominator, coerce=False, reduce=False)
 
 
+def constant_value(f: Function) -> Scalar:
+    """Return a constant element of K(x) as one of K."""
+    top, bottom = f.numerator()[0], f.denominator()[0]
+    return top if bottom.is_one() else top / bottom
+
+
 def precision(f: Function) -> float:
     """Return the exponent of the O-term, which is infinite for exact elements."""
     return int(f.prec()) if is_truncated(f.parent()) and f.prec() is not Infinity else inf
+
+
+def has_unknown_terms(values: Iterable[Function]) -> bool:
+    """Return whether some value has an O-term."""
+    return any(precision(f) < inf for f in values)
 
 
 def is_zero(f: Function) -> bool:

@@ -8,7 +8,8 @@ from random import Random
 from sage.rings.rational_field import QQ
 
 from ..types import Field, Polynomial, Scalar
-from . import base_of, coordinates, is_extension, modulus_of
+from . import base_of, coordinates, horner, is_extension, modulus_of
+from .polynomial_terms import to_terms, value_at
 
 
 @dataclass(frozen=True)
@@ -30,18 +31,11 @@ class ModularMap:
             return self.target(value.numerator()) / self.target(value.denominator())
         if not is_extension(self.field):
             return self._evaluate(value.numerator()) / self._evaluate(value.denominator())
-        result = self.target.zero()
-        for c in reversed(coordinates(value)):
-            result = result * self.images[0] + self.below(c)
-        return result
+        return horner([self.below(c) for c in coordinates(value)], self.images[0])
 
     def _evaluate(self, polynomial: Polynomial) -> Scalar:
         assert self.below is not None
-        total = self.target.zero()
-        for exponents, c in polynomial.dict().items():
-            powers = zip(self.images, exponents if hasattr(exponents, "__len__") else [exponents], strict=True)
-            total += self.below(c) * self.target.prod(image**k for image, k in powers)
-        return total
+        return self.target(value_at({k: self.below(c) for k, c in to_terms(polynomial).items()}, self.images))
 
     def polynomial(self, polynomial: Polynomial) -> Polynomial:
         """Return the polynomial with the reduced coefficients."""

@@ -8,24 +8,10 @@ from itertools import count
 from sage.rings.rational_field import QQ
 
 from .. import matrices
-from ..types import Field, Polynomial, Rational, Scalar
-from . import base_of, coordinates, degree_over, is_extension, modulus_of, polynomials_over, tidy
-from .extensions import Embedding, adjoin_root
-
-
-def adjoin_plain_root(irreducible: Polynomial, constants: Field, reserved: Iterable[str]) -> tuple[Embedding, Scalar]:
-    """Return the result of :func:`adjoin_root` without its search for a small defining polynomial."""
-    return adjoin_root(irreducible, constants, reserved, polish=False)
-
-
-def power_sums(monic: Polynomial, length: int) -> list[Scalar]:
-    """Return the sums of the powers below ``length`` of the roots, by Newton's identities."""
-    degree = monic.degree()
-    sums = [monic.base_ring()(degree)]
-    for k in range(1, length):
-        earlier = sum(monic[degree - j] * sums[k - j] for j in range(1, min(k, degree + 1)))
-        sums.append(tidy(monic.base_ring()(-earlier - (k * monic[degree - k] if k <= degree else 0))))
-    return sums
+from ..types import Field, Rational, Scalar
+from . import base_of, coordinates, degree_over, is_extension, polynomials_over, tidy
+from .extensions import adjoin_plain_root
+from .symmetric_functions import trace_map
 
 
 def coordinates_over(value: Scalar, base: Field) -> list[Scalar]:
@@ -38,8 +24,7 @@ def mean(value: Scalar, base: Field) -> Scalar:
     values = coordinates_over(value, base)
     if not any(values[1:]):
         return values[0]
-    sums = power_sums(modulus_of(value.parent()), len(values))
-    return tidy(sum(c * s for c, s in zip(values, sums, strict=True)) / len(values))
+    return tidy(trace_map(value.parent(), base)(value) / len(values))
 
 
 def _constant_term(value: Scalar) -> Scalar:

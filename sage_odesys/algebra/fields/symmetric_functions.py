@@ -8,13 +8,13 @@ from ..types import Field, Polynomial, Scalar
 from . import coordinates, modulus_of, tidy
 
 
-def power_sums(monic: Polynomial, last: int) -> list[Scalar]:
-    """Return the sums of the `k`-th powers of the roots, for `k` from zero to ``last``."""
+def power_sums(monic: Polynomial, length: int) -> list[Scalar]:
+    """Return the sums of the powers below ``length`` of the roots, by Newton's identities."""
     degree = monic.degree()
     sums = [monic.base_ring()(degree)]
-    for k in range(1, last + 1):
-        total = k * monic[degree - k] if k <= degree else monic.base_ring().zero()
-        sums.append(tidy(-sum((monic[degree - i] * sums[k - i] for i in range(1, min(k - 1, degree) + 1)), total)))
+    for k in range(1, length):
+        earlier = sum(monic[degree - j] * sums[k - j] for j in range(1, min(k, degree + 1)))
+        sums.append(tidy(monic.base_ring()(-earlier - (k * monic[degree - k] if k <= degree else 0))))
     return sums
 
 
@@ -31,5 +31,5 @@ def trace_map(field: Field, base: Field) -> Callable[[Scalar], Scalar]:
     if field is base:
         return lambda value: value
     modulus = modulus_of(field)
-    sums = power_sums(modulus, modulus.degree() - 1)
+    sums = power_sums(modulus, modulus.degree())
     return lambda value: tidy(sum(c * p for c, p in zip(coordinates(field(value)), sums, strict=True)))

@@ -13,7 +13,7 @@ EXAMPLES::
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 
 from sage.rings.rational_field import QQ
@@ -133,3 +133,10 @@ def side_by_side(blocks: Sequence[Matrix]) -> Matrix:
 def plus_scalar(matrix: Matrix, value: Scalar) -> Matrix:
     """Return ``matrix`` plus ``value`` times the identity."""
     return matrix + identity(matrix.field, matrix.nrows).scale(value) if value else matrix
+
+
+def mapped(matrix: Matrix, function: Callable[[Scalar], Scalar], field: Field) -> Matrix:
+    """Return the matrix over ``field`` of the images of the nonzero entries."""
+    rows = matrix.entries()
+    images = {(i, j): function(rows[i][j]) for i, j in matrix.support()}
+    return from_dict(field, matrix.nrows, matrix.ncols, {key: f for key, f in images.items() if f})

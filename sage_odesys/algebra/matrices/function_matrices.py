@@ -9,7 +9,7 @@ from sage.matrix.constructor import matrix as sage_matrix
 
 from .. import matrices
 from ..fields import functions
-from ..fields.flattening import Flattening
+from ..fields.function_fields import Flattening
 from ..types import Field, Function, SageMatrix
 from . import Matrix, linear
 
@@ -31,11 +31,11 @@ def identity(field: Field, size: int) -> Rows:
 
 
 def _flat(flattening: Flattening, rows: Rows) -> Matrix:
-    return matrices.sparse(flattening.field, [[flattening(f) for f in row] for row in rows])
+    return matrices.sparse(flattening.field, [[flattening.element(f) for f in row] for row in rows])
 
 
 def _back(flattening: Flattening, matrix: Matrix) -> Rows:
-    return [[flattening.back(value) for value in row] for row in matrix.entries()]
+    return [[flattening.function(value) for value in row] for row in matrix.entries()]
 
 
 def product(left: Rows, right: Rows) -> Rows:
@@ -53,7 +53,7 @@ def product_plus_derivative(left: Rows, right: Rows, moving: Rows, sign: int) ->
     field = _field(left)
     if functions.is_rational(field):
         flattening = Flattening(field)
-        slope = [[sign * flattening.derivative(flattening(f)) for f in row] for row in moving]
+        slope = [[sign * flattening.derivative(flattening.element(f)) for f in row] for row in moving]
         result = _flat(flattening, left) * _flat(flattening, right) + matrices.sparse(flattening.field, slope)
         return _back(flattening, result)
     return [

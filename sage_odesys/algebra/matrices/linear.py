@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from sage.arith.functions import lcm
 from sage.matrix.constructor import matrix as sage_matrix
 from sage.rings.rational_field import QQ
 
 from ...support.interrupts import immediate
 from .. import matrices
-from ..fields import is_parameter_field, polynomials_over, tidy
+from ..fields import clear_denominators, is_parameter_field, polynomials_over, tidy
 from ..types import Polynomial
 from . import Matrix
 from .graphs import triangular_blocks
@@ -140,10 +139,7 @@ def _dense_charpoly(matrix: Matrix) -> Polynomial:
     if not is_parameter_field(field):
         return ring(matrix.to_sage().charpoly().list())
     # Over the polynomials Sage uses a division-free method, which avoids a gcd at every operation.
-    rows = matrix.entries()
-    denominator = lcm([entry.denominator() for row in rows for entry in row])
-    cleared = sage_matrix(
-        field.ring(), [[e.numerator() * (denominator // e.denominator()) for e in row] for row in rows]
-    )
+    numerators, denominator = clear_denominators([entry for row in matrix.entries() for entry in row])
+    cleared = sage_matrix(field.ring(), matrix.nrows, numerators)
     coefficients = cleared.charpoly(ring.variable_name()).list()
     return ring([tidy(field(c) / denominator ** (matrix.nrows - i)) for i, c in enumerate(coefficients)])

@@ -6,7 +6,6 @@ The two convert into each other, so they meet here; their other methods are in :
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -33,7 +32,7 @@ from ...results.formal_solutions import FormalSolutions
 from ...results.polygons import NewtonPolygon
 from ...support.interrupts import protected
 from ...transforms import cyclic
-from ..parent import ParentOverFunctions, coefficient_field
+from ..parent import ParentOverFunctions, checked_dimension, coefficient_field
 from .methods.closed_forms import ClosedForms
 from .methods.local_forms import LocalForms
 from .methods.operator_solutions import OperatorSolutions
@@ -90,7 +89,7 @@ class LinearDifferentialSystem(
     def __classcall_private__(cls: Any, A: Any, b: Any = None, variable: Any = None) -> Any:
         if isinstance(A, LinearDifferentialSystem):
             _check_variable(A.parent(), variable)
-            return A if b is None else A._from_entries(cls(A._rows, b, A.variable())._entries())
+            return A if b is None else A._from_entries(cls(A._rows, b, A.variable())._functions())
         if foreign := shapes.foreign_operator(A):
             A = _operator_ring(A.base_ring(), foreign[1])(A)
         if isinstance(A, DifferentialOperator):
@@ -178,18 +177,15 @@ class LinearDifferentialSystems(ParentOverFunctions):
     """
 
     Element = LinearDifferentialSystem
+    _format = ("systems", 1)
 
     @staticmethod
     def __classcall_private__(cls: Any, F: Any, n: int, variable: Any = None) -> Any:
-        if operator.index(n) < 1:
-            raise ValueError(f"the dimension must be positive, not {n}")
-        return cls.__classcall__(cls, coefficient_field(F, variable), operator.index(n))
+        size = checked_dimension(n)
+        return cls.__classcall__(cls, coefficient_field(F, variable), size)
 
     def __init__(self, field: Field, size: int) -> None:
         super().__init__(field, size, category=Sets())
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return storage.stored("systems", 1, self.base_ring(), self._shape)
 
     def _repr_(self) -> str:
         return f"Linear differential systems of dimension {self._shape} over {self.base_ring()}"
@@ -205,7 +201,7 @@ class LinearDifferentialSystems(ParentOverFunctions):
         system = LinearDifferentialSystem(A, b, self.base_ring().variable_name())
         if system.dimension() != self._shape:
             raise ValueError(f"the system has dimension {system.dimension()}, not {self._shape}")
-        return system._from_entries(entries.into(self.base_ring(), shapes.labelled(system._entries(), "entry")))
+        return system._from_entries(entries.into(self.base_ring(), shapes.labelled(system._functions(), "entry")))
 
     def _an_element_(self) -> LinearDifferentialSystem:
         return self.some_elements()[0]
@@ -433,6 +429,7 @@ class DifferentialOperatorRing(ParentOverFunctions):
     """
 
     Element = DifferentialOperator
+    _format = ("operators", 1)
 
     @staticmethod
     def __classcall_private__(
@@ -447,9 +444,6 @@ class DifferentialOperatorRing(ParentOverFunctions):
 
     def __init__(self, field: Field, name: str) -> None:
         super().__init__(field, name, names=(name,), category=Rings())
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return storage.stored("operators", 1, self.base_ring(), self._shape)
 
     def _repr_(self) -> str:
         return f"Ring of differential operators in {self._shape} over {self.base_ring()}"
@@ -521,9 +515,6 @@ class DifferentialOperatorRing(ParentOverFunctions):
     def is_exact(self) -> bool:
         """Return whether the coefficients are rational functions."""
         return functions.is_rational(self.base_ring())
-
-    def _an_element_(self) -> DifferentialOperator:
-        return self.some_elements()[-1]
 
     def some_elements(self) -> list[DifferentialOperator]:
         """Return a few operators."""

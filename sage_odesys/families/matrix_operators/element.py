@@ -141,7 +141,7 @@ class MatrixDifferentialOperator(OperatorLocalMethods, metaclass=InheritComparis
     def _solution_space(self, kind: str, rhs: Any) -> SolutionSpace:
         common, values = self._with_rhs(rhs)
         return solution_spaces.solution_space(
-            decoupled.decouple(*common._rational(f"{kind}_solutions()", values), False), kind
+            decoupled.decouple(*common._rational_with(f"{kind}_solutions()", values), False), kind
         )
 
     def polynomial_solutions(self, rhs: Any = None) -> SolutionSpace:
@@ -223,6 +223,7 @@ class MatrixDifferentialOperators(ParentOverFunctions):
     """
 
     Element = MatrixDifferentialOperator
+    _format = ("matrix operators", 1)
 
     @staticmethod
     def __classcall_private__(cls: Any, F: Any, nrows: int, ncols: int | None = None, variable: Any = None) -> Any:
@@ -237,8 +238,8 @@ class MatrixDifferentialOperators(ParentOverFunctions):
     def _sibling(self, field: Field, shape: Any) -> Any:
         return self if field is self.base_ring() and shape == self._shape else self._class()(field, *shape)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return storage.stored("matrix operators", 1, self.base_ring(), *self._shape)
+    def _state(self) -> tuple[Any, ...]:
+        return self.base_ring(), *self._shape
 
     def _repr_(self) -> str:
         return "{} x {} matrix differential operators over {}".format(*self._shape, self.base_ring())
@@ -273,10 +274,7 @@ class MatrixDifferentialOperators(ParentOverFunctions):
         given = constructor(value, derivation, field.variable_name())
         if given.dimensions() != self._shape:
             raise ValueError(f"the operator is {given._shape_text()}, not {m} x {n}")
-        return given._new(arguments.refilled(given._entries, io_entries.into(field, given._labelled())), field)
-
-    def _an_element_(self) -> MatrixDifferentialOperator:
-        return self.some_elements()[-1]
+        return given._refilled(field, io_entries.into(field, given._labelled()))
 
     def some_elements(self) -> list[MatrixDifferentialOperator]:
         """Return a few operators."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 import operator
 from typing import Any
 
-from sage.categories.rings import Rings
 from sage.categories.sets_cat import Sets
 from sage.misc.inherit_comparison import InheritComparisonClasscallMetaclass
 from sage.misc.latex import latex
@@ -13,7 +12,6 @@ from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.structure.parent import Parent
-from sage.structure.unique_representation import UniqueRepresentation
 
 from ... import storage
 from ...algebra import fields, matrices
@@ -25,8 +23,9 @@ from ...local import exponential_tree
 from ...support.interrupts import protected
 from ...transforms import cyclic
 from ..first_order.element import DifferentialOperator, LinearDifferentialSystem
+from ..parent import FamilyParent, checked_dimension, checked_ring
 from .algorithms import spectrum, stretching, turning
-from .algorithms.eps_fields import Frame
+from .algorithms.eps_fields import EpsFields
 from .methods.arguments import names_of, plain_system, read
 from .methods.invariants import PerturbedInvariants
 from .results.blocks import ExponentialIntegrand, integrand_of
@@ -299,7 +298,7 @@ class PerturbedSystem(PerturbedInvariants, metaclass=InheritComparisonClasscallM
         return stretching.spread_breaks(sample, stretching.pole_scales(system.unperturbed()._rows, system._frame), last)
 
 
-class PerturbedSystems(UniqueRepresentation, Parent):
+class PerturbedSystems(FamilyParent):
     """
     The set of the perturbed systems of dimension ``n`` over ``F``, a ring that has the variable and the parameter.
 
@@ -318,27 +317,24 @@ class PerturbedSystems(UniqueRepresentation, Parent):
     """
 
     Element = PerturbedSystem
+    _format = ("perturbed systems", 1)
 
     @staticmethod
     def __classcall_private__(cls: Any, F: Any, n: int, variable: Any, parameter: Any) -> Any:
-        if not isinstance(F, Parent) or F not in Rings():
-            raise TypeError(f"the entries must form a ring such as QQ['x, eps'], not {F!r}")
-        if operator.index(n) < 1:
-            raise ValueError(f"the dimension must be positive, not {n}")
-        frame, _ = read({"the ring of the entries": F.one()}, *names_of(variable, parameter))
-        return _parent(frame.constants, n, frame.variable, frame.parameter, frame.root)
+        ring, size = checked_ring(F, "entries", "QQ['x, eps']"), checked_dimension(n)
+        frame, _ = read({"the ring of the entries": ring.one()}, *names_of(variable, parameter))
+        return _parent(frame.constants, size, frame.variable, frame.parameter, frame.root)
 
     def __init__(self, constants: Field, size: int, variable: str, parameter: str, root: int) -> None:
-        self._frame, self._size = Frame(constants, variable, parameter, root), size
+        self._frame, self._size = EpsFields(constants, variable, parameter, root), size
         Parent.__init__(self, base=self._frame.field, category=Sets())
 
-    def _sibling(self, frame: Frame) -> PerturbedSystems:
+    def _sibling(self, frame: EpsFields) -> PerturbedSystems:
         return _parent(frame.constants, self._size, frame.variable, frame.parameter, frame.root)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def _state(self) -> tuple[Any, ...]:
         frame = self._frame
-        state = frame.constants, self._size, frame.variable, frame.parameter, frame.root
-        return storage.stored("perturbed systems", 1, *state)
+        return frame.constants, self._size, frame.variable, frame.parameter, frame.root
 
     def _repr_(self) -> str:
         frame = self._frame

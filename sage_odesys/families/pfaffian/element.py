@@ -6,24 +6,24 @@ import operator
 from collections.abc import Sequence
 from typing import Any
 
-from sage.categories.rings import Rings
 from sage.categories.sets_cat import Sets
 from sage.misc.inherit_comparison import InheritComparisonClasscallMetaclass
 from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
 from sage.structure.parent import Parent
-from sage.structure.unique_representation import UniqueRepresentation
 
 from ... import storage
 from ...algebra import fields
 from ...algebra.fields.function_fields import RationalFunctions
 from ...algebra.types import Field, Function
 from ...io import shapes
+from ...io.several_variables import read_functions
 from ...io.variables import one_for_each, variable_names
 from ...results.chart import Chart
+from ..parent import FamilyParent, checked_dimension, checked_ring
 from .algorithms.connection import Connection, Truncation, connection_of
-from .methods import arguments
 from .methods.closed_forms import PfaffianClosedForms
+from .methods.data import FAMILY
 from .methods.local_methods import PfaffianLocalMethods
 
 
@@ -72,7 +72,7 @@ class PfaffianSystem(PfaffianLocalMethods, PfaffianClosedForms, metaclass=Inheri
             if size != sizes[0]:
                 raise ValueError(f"A_{name} has size {size}, but A_{names[0]} has size {sizes[0]}")
             values.update(labelled)
-        space, flat = arguments.read(values, names)
+        space, flat = read_functions(values, names, FAMILY)
         connection = connection_of(space, sizes[0], flat)
         if check:
             connection.require_integrable()
@@ -80,7 +80,7 @@ class PfaffianSystem(PfaffianLocalMethods, PfaffianClosedForms, metaclass=Inheri
         return parent.element_class(parent, connection)
 
 
-class PfaffianSystems(UniqueRepresentation, Parent):
+class PfaffianSystems(FamilyParent):
     """
     The set of the Pfaffian systems of dimension ``n`` in ``variables``, with constants in ``K``.
 
@@ -98,15 +98,12 @@ class PfaffianSystems(UniqueRepresentation, Parent):
     """
 
     Element = PfaffianSystem
+    _format = ("pfaffian systems", 1)
 
     @staticmethod
     def __classcall_private__(cls: Any, K: Any, variables: Any, n: int) -> Any:
-        if not isinstance(K, Parent) or K not in Rings():
-            raise TypeError(f"the constants must form a ring such as QQ, not {K!r}")
-        if operator.index(n) < 1:
-            raise ValueError(f"the dimension must be positive, not {n}")
-        names = variable_names(variables)
-        return _parent(arguments.read({"the ring of constants": K.one()}, names)[0].constants, names, n)
+        ring, size, names = checked_ring(K, "constants", "QQ"), checked_dimension(n), variable_names(variables)
+        return _parent(read_functions({"the ring of constants": ring.one()}, names, FAMILY)[0].constants, names, size)
 
     def __init__(self, constants: Field, names: tuple[str, ...], size: int) -> None:
         self._space, self._size = RationalFunctions(constants, names), size
@@ -116,8 +113,8 @@ class PfaffianSystems(UniqueRepresentation, Parent):
         """Return the parent with the same variables and other data."""
         return _parent(constants, self._space.names, size)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return storage.stored("pfaffian systems", 1, self.base_ring(), self._space.names, self._size)
+    def _state(self) -> tuple[Any, ...]:
+        return self.base_ring(), self._space.names, self._size
 
     def _repr_(self) -> str:
         return f"Pfaffian systems of dimension {self._size} in {', '.join(self._space.names)} over {self.base_ring()}"
@@ -153,9 +150,6 @@ class PfaffianSystems(UniqueRepresentation, Parent):
         connection = system._connection.extended(self._space, self.base_ring())
         result: PfaffianSystem = self.element_class(self, connection, system._charts)
         return result
-
-    def _an_element_(self) -> PfaffianSystem:
-        return self.some_elements()[-1]
 
     def some_elements(self) -> list[PfaffianSystem]:
         """

@@ -52,7 +52,7 @@ def generators(source: Source) -> dict[str, Scalar]:
             result,
             [sage_name(p) for p in (parameters or "").replace(",", " ").split()],
         )
-        modulus = converter.flat.back(value).numerator()
+        modulus = converter.flat.function(value).numerator()
         if (
             modulus.degree() < 1
             or [power for _, power in factor(modulus)] != [1]
@@ -119,7 +119,7 @@ def evaluate(
         if row.kind == "number":
             return converter.flat.field(row.value)
         if row.kind == "root" or row.value in known:
-            return converter.flat(
+            return converter.flat.element(
                 converter.function(roots[index] if row.kind == "root" else known[row.value], "a root")
             )
         return converter.flat.field(converter.symbol(row.value))

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sage.arith.functions import lcm
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
@@ -68,10 +67,10 @@ def from_coordinates(field: Field, values: Sequence[Scalar]) -> Scalar:
     if fields.is_extension(field):
         return fields.from_coordinates(field, values)
     ring, numbers = field.ring(), field.base_ring()
-    denominator = lcm([value.denominator() for value in values if value])
+    numerators, denominator = fields.clear_denominators(values)
     terms: dict[Scalar, list[Scalar]] = {}
-    for i, value in enumerate(values):
-        for exponent, c in (value.numerator() * (denominator // value.denominator())).dict().items() if value else ():
+    for i, numerator in enumerate(numerators):
+        for exponent, c in numerator.dict().items():
             terms.setdefault(exponent, [QQ.zero()] * len(values))[i] = c
     top = ring({exponent: fields.from_coordinates(numbers, c) for exponent, c in terms.items()})
     bottom = ring({exponent: numbers(c) for exponent, c in denominator.dict().items()})

@@ -140,7 +140,7 @@ class Constructions(SystemData):
         if not functions.is_rational(system._field):
             kind = LazyLaurentSeriesRing if functions.is_lazy(system._field) else LaurentSeriesRing
             field = system._field if name == old else kind(field.base_ring(), name)
-        return system._from_entries(gauge.pulled_back(system._entries(), g, field), Chart(g.parent().gen()))
+        return system._from_entries(gauge.pulled_back(system._functions(), g, field), Chart(g.parent().gen()))
 
     def exponential_shift(self: S, u: Any) -> S:
         r"""
@@ -180,7 +180,7 @@ class Constructions(SystemData):
             raise TypeError(f"expected a LinearDifferentialSystem, not {type(other).__name__}")
         if other._field.variable_name() != self._field.variable_name():
             raise ValueError(f"the systems have different variables, {self.variable()} and {other.variable()}")
-        system, flat = self._with(shapes.labelled(other._entries(), "the other system's entry"))
+        system, flat = self._with(shapes.labelled(other._functions(), "the other system's entry"))
         chart = self._chart if self._chart == other._chart else Chart(self._chart.coordinate.parent().gen())
         size = len(other._rows)
         return system, self._new(shapes.as_rows(flat, size), flat[size * size :]), chart

@@ -2,33 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from math import inf
 from typing import Any, TypeVar
 
 from sage.misc.latex import latex
 from sage.modules.free_module_element import vector
-from sage.rings.infinity import Infinity, InfinityElement
+from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
-from sage.rings.polynomial.polynomial_element import Polynomial
-from sage.structure.element import Element
 from sage.structure.richcmp import op_EQ, op_NE
-from sage.symbolic.expression import Expression
 
 from .... import storage
-from ....algebra import fields
 from ....algebra.fields import functions
-from ....algebra.fields.extensions import GENERATOR_NAMES, adjoin_root, simple_extension
 from ....algebra.fields.factorization import factor, sort_key
 from ....algebra.matrices import function_matrices
 from ....algebra.matrices.function_matrices import Rows
-from ....algebra.types import Field, Function, SageMatrix, SageVector, Scalar
-from ....io import entries, shapes
+from ....algebra.types import Field, Function, SageMatrix, SageVector
+from ....io import shapes
 from ....io.text import writing
 from ....results.chart import Chart
 from ....support.interrupts import protected
 from ....transforms.gauge import pulled_back
+from ...holder import FunctionHolder
 from ..results.plottable_lists import Singularities
 from ..results.problem import SystemProblem
 
@@ -36,16 +31,14 @@ S = TypeVar("S", bound="SystemData")
 
 
 @protected
-class SystemData(Element):
+class SystemData(FunctionHolder):
     """The state of a system, and the methods that only read it."""
 
+    _noun = "entry"
+
     def __init__(self, parent: Any, rows: Rows, rhs: Sequence[Function], chart: Chart | None = None) -> None:
-        Element.__init__(self, parent)
-        self._field = parent.base_ring()
+        super().__init__(parent, chart)
         self._rows, self._rhs = tuple(map(tuple, rows)), tuple(rhs)
-        self._chart = chart or Chart(
-            functions.rational_functions(self._field.base_ring(), self._field.variable_name()).gen()
-        )
 
     def _new(self: S, rows: Rows, rhs: Sequence[Function] | None = None, chart: Chart | None = None) -> S:
         """Return a system with entries in any one coefficient field; by default homogeneous and at this point."""
@@ -54,30 +47,15 @@ class SystemData(Element):
         result: S = parent.element_class(parent, rows, rhs or [field.zero()] * len(rows), chart or self._chart)
         return result
 
-    def _entries(self) -> list[Function]:
+    def _functions(self) -> list[Function]:
         return [*(f for row in self._rows for f in row), *self._rhs]
 
     def _from_entries(self: S, flat: Sequence[Function], chart: Chart | None = None) -> S:
         size = len(self._rows)
         return self._new(shapes.as_rows(flat, size), flat[size * size :], chart)
 
-    def _with(self: S, values: Mapping[str, Any]) -> tuple[S, list[Function]]:
-        """Return this system and some values over one coefficient field."""
-        field, images = entries.convert(values, within=self._field)
-        if field is self._field and functions.is_rational(field):
-            return self, images
-        images = entries.convert({**values, **shapes.labelled(self._entries(), "entry")}, within=self._field)[1]
-        return self._from_entries(images[len(values) :]), images[: len(values)]
-
-    def _rational(self: S, what: str) -> S:
-        """Return this system over K(x), for a method ``what`` that is not local."""
-        if functions.is_rational(self._field):
-            return self
-        if functions.is_lazy(self._field) or any(functions.precision(f) < inf for f in self._entries()):
-            raise TypeError(
-                f"{what} needs rational entries, but series in {self.variable()} describe the system at the origin only"
-            )
-        return self._from_entries([functions.known_part(f) for f in self._entries()])
+    def _refilled(self: S, field: Field, values: Sequence[Function]) -> S:
+        return self._from_entries(values)
 
     @cached_property
     def _problem(self) -> SystemProblem:
@@ -89,10 +67,10 @@ class SystemData(Element):
     def _richcmp_(self, other: SystemData, op: int) -> Any:
         if op not in (op_EQ, op_NE):
             return NotImplemented
-        return all(map(functions.identical, self._entries(), other._entries())) == (op == op_EQ)
+        return all(map(functions.identical, self._functions(), other._functions())) == (op == op_EQ)
 
     def __hash__(self) -> int:
-        return hash(tuple(map(functions.fingerprint, self._entries())))
+        return hash(tuple(map(functions.fingerprint, self._functions())))
 
     def _repr_(self) -> str:
         x, chart = self.variable(), self._chart
@@ -103,7 +81,7 @@ class SystemData(Element):
                 if chart.root == 1
                 else f"({chart.coordinate})^(1/{chart.root})".replace(f"({x})", f"{x}")
             )
-            heading += f" at {chart.point()}, where {x} now stands for {meaning},"
+            heading += f" at {chart.point_text()}, where {x} now stands for {meaning},"
         return f"{heading} with A =\n{self.matrix().str()}" + (
             "" if self.is_homogeneous() else f"\nand b = {self.rhs()}"
         )
@@ -114,7 +92,9 @@ class SystemData(Element):
         if not self.is_homogeneous():
             text += f" + {latex(function_matrices.to_sage([[f] for f in self._rhs]))}"
         return str(
-            text if chart.is_identity() else rf"{text} \quad \text{{in the local coordinate at }} {chart.point(True)}"
+            text
+            if chart.is_identity()
+            else rf"{text} \quad \text{{in the local coordinate at }} {chart.point_text(True)}"
         )
 
     def matrix(self) -> SageMatrix:
@@ -182,32 +162,6 @@ class SystemData(Element):
         """
         return ZZ(len(self._rows))
 
-    def variable(self) -> Function:
-        """
-        Return the independent variable, as an element of K(x) or K((x)).
-
-        EXAMPLES::
-
-            sage: from sage_odesys import LinearDifferentialSystem
-            sage: a, s = var('a, s')
-            sage: LinearDifferentialSystem([[a/s]], variable=s).variable()
-            s
-        """
-        return self._field.gen()
-
-    def constant_field(self) -> Field:
-        """
-        Return the field K of constants.
-
-        EXAMPLES::
-
-            sage: from sage_odesys import LinearDifferentialSystem
-            sage: a, s = var('a, s')
-            sage: LinearDifferentialSystem([[a/s]], variable=s).constant_field()
-            Fraction Field of Univariate Polynomial Ring in a over Rational Field
-        """
-        return self._field.base_ring()
-
     def singularities(self) -> Singularities:
         """
         Return the poles of `A` and `b`: monic irreducible polynomials over K, then ``oo`` if it is one.
@@ -219,7 +173,7 @@ class SystemData(Element):
             sage: LinearDifferentialSystem([[1/(x^3 + x), x], [0, 1/(2*x - 1)]]).singularities()
             [x, x - 1/2, x^2 + 1, +Infinity]
         """
-        nonzero = [f for f in self._rational("singularities()")._entries() if f]
+        nonzero = [f for f in self._rational("singularities()")._functions() if f]
         denominators: list[Any] = []
         for f in nonzero:
             if f.denominator() not in denominators:
@@ -263,21 +217,6 @@ class SystemData(Element):
         rhs = None if self.is_homogeneous() else system._rhs
         writing.write(path, format, [system._rows], [self._field.variable_name()], rhs, False)
 
-    def point(self) -> Scalar:
-        """
-        Return the value of the user's variable at which the local methods act.
-
-        EXAMPLES::
-
-            sage: from sage_odesys import LinearDifferentialSystem
-            sage: R.<x> = QQ[]
-            sage: S = LinearDifferentialSystem([[x]])
-            sage: S.point(), S.at(2).point(), S.at(oo).point(), S.at(x^2 + 1).point()^2
-            (0, 2, +Infinity, -1)
-        """
-        numerator = self._chart.coordinate.numerator()
-        return Infinity if self._chart.is_infinite() else -numerator[0] / numerator[1]
-
     def at(self: S, point: Any) -> S:
         r"""
         Return the system in the local coordinate `z = x - p`, or `z = 1/x` at infinity.
@@ -303,51 +242,10 @@ class SystemData(Element):
             (x - a)^(-1/2*a) * (
                 1 + 1/4*(x - a) + O((x - a)^2))
         """
-        if isinstance(point, InfinityElement) or (isinstance(point, Expression) and point.is_infinity()):
-            system = self._rational("at(oo)")
-            return system._moved(~system.variable(), ~self._plain_coordinate())
-        system, p = self._with_point(point)
-        if not p:
+        p = self._read_point(point)
+        system = self if p.constants is self.constant_field() else self._with({"the point": p.value})[0]
+        if p.is_origin:
             return system
-        system = system._rational("at(p) with p != 0")
-        shift = system._field(p)
-        coordinate, offset = entries.convert({"z": self._plain_coordinate(), "p": shift}, within=system._field)[1]
-        return system._moved(system.variable() + shift, coordinate - offset)
-
-    def _plain_coordinate(self) -> Function:
-        """Return the local coordinate; a ramified one is not composed further, and becomes the user's variable."""
-        coordinate = self._chart.coordinate
-        return coordinate if self._chart.root == 1 else coordinate.parent().gen()
-
-    def _moved(self: S, substitution: Function, coordinate: Function) -> S:
-        return self._from_entries(pulled_back(self._entries(), substitution, self._field), Chart(coordinate))
-
-    def _with_point(self: S, point: Any) -> tuple[S, Scalar]:
-        """Return this system over constants that contain the point, and the point."""
-        name, constants = self._field.variable_name(), self.constant_field()
-        if (
-            isinstance(point, Polynomial)
-            and not point.is_gen()
-            and point.variable_name() not in fields.names_in(constants)
-        ):
-            point = point.change_variable_name(name)
-        field, [value] = entries.convert({"the point": point}, within=functions.rational_functions(constants, name))
-        if not functions.is_rational(field) or value.denominator().degree():
-            raise TypeError(f"the point must be a constant, oo or an irreducible polynomial, not {point}")
-        polynomial = value.numerator() / value.denominator()[0]
-        p = polynomial[0] if polynomial.degree() < 1 else _root_of(polynomial.monic())
-        return self._with({"the point": p})[0] if p.parent() is not constants else self, p
-
-
-def _root_of(polynomial: Any) -> Scalar:
-    """Return a root of an irreducible polynomial, as the generator of its field unless that needs denominators."""
-    constants, factors = polynomial.base_ring(), factor(polynomial)
-    if [power for _, power in factors] != [1]:
-        found = ", ".join(str(f) for f, _ in factors)
-        raise ValueError(f"{polynomial} is not irreducible over the constants; choose one of {found}")
-    if polynomial.degree() == 1 or (
-        fields.is_number_field(constants) and any(c.denominator() != 1 for c in polynomial)
-    ):
-        return adjoin_root(polynomial, constants, [polynomial.variable_name()])[1]
-    name = fields.fresh_name(GENERATOR_NAMES, [polynomial.variable_name(), *fields.names_in(constants)])
-    return simple_extension(polynomial, name).gen()
+        system = system._rational("at(oo)" if p.is_infinite else "at(p) with p != 0")
+        moved = pulled_back(system._functions(), system._field(p.substitution), system._field)
+        return system._from_entries(moved, self._chart.moved(p))

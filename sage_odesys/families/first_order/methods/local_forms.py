@@ -32,7 +32,7 @@ class LocalForms(Constructions, LocalInvariants):
     """With ``transformation=True``, each form comes as a pair ``(form, T)``, where `Y = T Z`."""
 
     def _by_polynomial(self: S, polynomial: MatrixSeries) -> tuple[S, Any]:
-        field = functions.rational_functions(self.constant_field(), self._field.variable_name())
+        field = self._rational_field()
         T = function_matrices.to_sage(conversion.from_polynomial(polynomial, field))
         return self if T.is_one() else self.gauge_transform(T), T
 
@@ -246,11 +246,7 @@ class LocalForms(Constructions, LocalInvariants):
         """
         order, name = checked_order(order), self._field.variable_name()
         s = lcm(*(int(part.substitution()[1]) for part in self.exponential_parts()))
-        ramified = (
-            self.change_variable(functions.rational_functions(self.constant_field(), name).gen() ** s)
-            if s > 1
-            else self
-        )
+        ramified = self.change_variable(self._rational_field().gen() ** s) if s > 1 else self
         system = ramified
         while wider := [
             part.field() for part in system.exponential_parts() if part.field() is not system.constant_field()

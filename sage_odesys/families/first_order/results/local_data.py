@@ -111,7 +111,7 @@ class SingularPoint(Value):
         """Return the cells of one line for each exponential part."""
         show, words = (latex, r"\text{{{}}}".format) if typeset else (str, str)
         first = [
-            self._chart.point(typeset),
+            self._chart.point_text(typeset),
             words(self._kind),
             show(self.true_poincare_rank()),
             show(self.katz_invariant()),

@@ -14,9 +14,9 @@ from typing import TypeAlias
 from sage.arith.misc import gcd
 from sage.rings.rational_field import QQ
 
-from ....algebra import ore
+from ....algebra import fields, ore
 from ....algebra.fields import functions
-from ....algebra.fields.flattening import Flattening
+from ....algebra.fields.function_fields import Flattening
 from ....algebra.matrices.function_matrices import Rows
 from ....algebra.ore import Operator
 from ....algebra.types import Field, Function
@@ -90,11 +90,6 @@ def rewritten(field: Field, entries: Entries, euler: bool) -> Entries:
     return [[convert(entry) for entry in row] for row in entries]
 
 
-def has_unknown_terms(values: Iterable[Function]) -> bool:
-    """Return whether some value has an O-term."""
-    return any(functions.precision(f) < inf for f in values)
-
-
 def completion(field: Field, entries: Entries) -> tuple[Field, Entries]:
     """Return a matrix with every truncated series replaced by its known terms, and the field of the result."""
     if not functions.is_truncated(field):
@@ -129,15 +124,15 @@ class Calculus:
         flat = Flattening(field) if self.is_rational and flatten else None
         self._flat = flat if flat is not None and flat.field is not field else None
         self.field = self._flat.field if self._flat else field
-        self._x = self.field(self._flat.variable) if self._flat else field.gen()
+        self._x = self._flat.symbol if self._flat else field.gen()
 
     def into(self, entries: Entries) -> Entries:
         """Return a matrix over ``field``."""
-        return mapped(self._flat, entries) if self._flat else entries
+        return mapped(self._flat.element, entries) if self._flat else entries
 
     def back(self, entries: Entries) -> Entries:
         """Return a matrix over the given field."""
-        return mapped(self._flat.back, entries) if self._flat else entries
+        return mapped(self._flat.function, entries) if self._flat else entries
 
     def derivative(self, f: Function) -> Function:
         """Apply the derivation to a function."""
@@ -176,7 +171,7 @@ class Calculus:
         if all_vanish(values, "a pivot of the reduction"):
             return None
         known = [(f, v, i) for i, f in enumerate(values) if (v := functions.known_valuation(f)) is not None]
-        return min((has_unknown_terms([f]), v, i) for f, v, i in known)[2]
+        return min((functions.has_unknown_terms([f]), v, i) for f, v, i in known)[2]
 
     def cofactors(self, value: Function, pivot: Function) -> tuple[Function, Function]:
         """Return `a \\ne 0` and `b` with ``a * value + b * pivot == 0``. No series is divided, so none is truncated."""
@@ -188,10 +183,8 @@ class Calculus:
         if not nonzero:
             return self.field.one()
         ring = self.field.ring()
-        denominator, divisor = ring.one(), ring.zero()
+        denominator, divisor = fields.common_denominator(ring, nonzero), ring.zero()
         for f in nonzero:
-            if not f.denominator().is_constant():
-                denominator = denominator.lcm(f.denominator())
             if not (divisor and divisor.is_constant()):
                 divisor = divisor.gcd(f.numerator())
         factor = self.field(denominator) / divisor

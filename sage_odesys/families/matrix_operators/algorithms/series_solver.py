@@ -8,11 +8,10 @@ from functools import cached_property
 from math import inf
 
 from ....algebra import matrices
-from ....algebra.fields import fresh_name, names_in
-from ....algebra.fields.extensions import GENERATOR_NAMES, AlgebraicExtension, Embedding
+from ....algebra.fields.extensions import adjoin_plain_root
 from ....algebra.fields.factorization import factor, integer_shift, shift_classes
 from ....algebra.matrices import Matrix, linear
-from ....algebra.types import Field, Polynomial, Scalar
+from ....algebra.types import Field
 from ....local import precision
 from ....local.expansion import Expansion
 from ....local.exponential_tree import Part
@@ -79,15 +78,6 @@ class Companion:
         return precision.precision_needed(self.germ, self.expansion, family, bounds)
 
 
-def _root(irreducible: Polynomial) -> tuple[Embedding, Scalar]:
-    """Adjoin a root. The field never reaches the user, so its defining polynomial need not be a pretty one."""
-    constants = irreducible.base_ring()
-    if irreducible.degree() == 1:
-        return Embedding(constants, constants), -irreducible[0]
-    field = AlgebraicExtension(constants, tuple(irreducible.list()), fresh_name(GENERATOR_NAMES, names_in(constants)))
-    return Embedding(constants, field), field.gen()
-
-
 def _by_root(operator: ThetaOperator, algorithm: str, integral: bool) -> Iterator[Span]:
     """Yield the classes of regular solutions by the method of Frobenius or of Barkatou and Pflügel."""
     form = simple_form(operator.companion(), 0)
@@ -102,7 +92,7 @@ def _by_root(operator: ThetaOperator, algorithm: str, integral: bool) -> Iterato
         if integral and integer_root(lowest) is None:
             continue
         limits.check("exponent_gap", max(multiplicities), "the largest integer difference of two exponents")
-        embedding, root = _root(lowest)
+        embedding, root = adjoin_plain_root(lowest, lowest.base_ring(), [])
         extended = solved.extended(embedding)
         series = SeriesTail(extended, root, *method(extended, root, multiplicities))
         span = over_base(embedding, series, series.c, lowest, sum(multiplicities.values()))

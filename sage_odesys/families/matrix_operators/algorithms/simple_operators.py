@@ -84,12 +84,7 @@ def scaled_rows(field: Field, entries: Entries, track: bool) -> Workspace:
 
 def common_denominator(field: Field, line: Rows) -> Polynomial:
     """Return the least common denominator of rational coefficients."""
-    result = field.ring().one()
-    for entry in line:
-        for f in entry:
-            if not (f.denominator().is_constant() or f.denominator().divides(result)):
-                result = result.lcm(f.denominator())
-    return result
+    return fields.common_denominator(field.ring(), (f for entry in line for f in entry))
 
 
 def _operators(field: Field, vector: Sequence[Polynomial]) -> dict[int, ore.Operator]:

@@ -131,7 +131,7 @@ def theta_operator(field: Field, entries: Entries) -> ThetaOperator:
         return matrices.from_dict(constants, *shape, {p: c for p, (f, low) in values.items() if (c := f[k + low])})
 
     unknown = None
-    if functions.is_truncated(field) and arithmetic.has_unknown_terms(arithmetic.all_coefficients(entries)):
+    if functions.is_truncated(field) and functions.has_unknown_terms(arithmetic.all_coefficients(entries)):
         unknown = np.full(shape, np.inf)
         for r, row in enumerate(entries):
             for j, entry in enumerate(row):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -11,7 +11,7 @@ from sage.matrix.constructor import matrix as sage_matrix
 from sage.modules.free_module_element import vector
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
-from sage.structure.element import Element, Matrix, Vector
+from sage.structure.element import Matrix, Vector
 from sage.structure.richcmp import op_EQ, op_NE
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
@@ -20,8 +20,7 @@ from .... import storage
 from ....algebra import fields, ore
 from ....algebra.fields import functions
 from ....algebra.matrices import function_matrices
-from ....algebra.types import Field, Function, SageMatrix, SageVector, Scalar
-from ....io import entries as io_entries
+from ....algebra.types import Field, Function, SageMatrix, SageVector
 from ....io import shapes
 from ....io.shapes import choice
 from ....io.symbolic import to_symbolic
@@ -29,9 +28,8 @@ from ....results.chart import Chart
 from ....support.interrupts import protected
 from ...first_order.element import (
     DifferentialOperatorRing,
-    LinearDifferentialSystem,
-    system_at,
 )
+from ...holder import FunctionHolder
 from ..algorithms import arithmetic
 from ..algorithms.arithmetic import Calculus, Entries
 from . import arguments
@@ -44,23 +42,15 @@ def is_euler(derivation: Any) -> bool:
     return choice("derivation", derivation, ("d", "theta")) == "theta"
 
 
-def constant_system(field: Field, chart: Chart | None = None) -> LinearDifferentialSystem:
-    """Return `y' = 0`, whose method ``at`` reads points for all other objects."""
-    return system_at(chart, [[field.zero()]], [field.zero()])
-
-
 @protected
-class OperatorData(Element):
+class OperatorData(FunctionHolder):
     r"""The state of an operator, which is a matrix in `\theta` if ``euler`` and else in `D`, and its arithmetic."""
 
-    def __init__(self, parent: Any, entries: Entries, euler: bool = False, chart: Chart | None = None) -> None:
-        Element.__init__(self, parent)
-        self._field = parent.base_ring()
-        self._entries, self._euler = tuple(tuple(map(ore.normalized, row)) for row in entries), bool(euler)
-        self._chart = chart or Chart(self._rational_field().gen())
+    _noun = "coefficient"
 
-    def _rational_field(self) -> Field:
-        return functions.rational_functions(self._field.base_ring(), self._field.variable_name())
+    def __init__(self, parent: Any, entries: Entries, euler: bool = False, chart: Chart | None = None) -> None:
+        super().__init__(parent, chart)
+        self._entries, self._euler = tuple(tuple(map(ore.normalized, row)) for row in entries), bool(euler)
 
     def _new(self: L, entries: Entries, field: Field | None = None, chart: Chart | None = None) -> L:
         """Return an operator of any shape in the same derivation; by default over this field and at this point."""
@@ -79,38 +69,16 @@ class OperatorData(Element):
     def _in(self, euler: bool) -> Entries:
         return self._entries if euler == self._euler else self._rewritten
 
-    def _labelled(self, name: str = "coefficient") -> dict[str, Any]:
-        return shapes.labelled(arithmetic.all_coefficients(self._entries), name)
+    def _functions(self) -> list[Function]:
+        return arithmetic.all_coefficients(self._entries)
 
-    def _with(self: L, values: Mapping[str, Any]) -> tuple[L, list[Function]]:
-        """Return this operator and some values over one coefficient field."""
-        field, images = io_entries.convert(values, within=self._field)
-        if field is self._field and functions.is_rational(field):
-            return self, images
-        field, images = io_entries.convert({**values, **self._labelled()}, within=self._field)
-        return self._new(arguments.refilled(self._entries, images[len(values) :]), field), images[: len(values)]
+    def _refilled(self: L, field: Field, values: Sequence[Function]) -> L:
+        return self._new(arguments.refilled(self._entries, values), field)
 
     def _with_rhs(self: L, rhs: Any) -> tuple[L, list[Function]]:
         if rhs is None:
             return self, [self._field.zero()] * len(self._entries)
         return self._with(shapes.vector_values(rhs, len(self._entries), "rhs", "equations"))
-
-    def _exact(self: L, values: Sequence[Function] = ()) -> tuple[L, list[Function]]:
-        """Return this operator and some values over K(x) if all are Laurent polynomials, and else unchanged."""
-        everything = [*values, *arithmetic.all_coefficients(self._entries)]
-        if not functions.is_truncated(self._field) or arithmetic.has_unknown_terms(everything):
-            return self, list(values)
-        field, entries = arithmetic.completion(self._field, self._entries)
-        return self._new(entries, field), [functions.known_part(f) for f in values]
-
-    def _rational(self: L, what: str, values: Sequence[Function] = ()) -> tuple[L, list[Function]]:
-        """Return this operator and some values over K(x), for a method ``what`` that is not local."""
-        result = self._exact(values)
-        if not functions.is_rational(result[0]._field):
-            raise TypeError(
-                f"{what} needs rational entries, but series in {self.variable()} describe the system at the origin only"
-            )
-        return result
 
     def __reduce__(self) -> tuple[Any, ...]:
         return storage.stored("matrix operator", 1, self.parent(), self._entries, self._euler, self._chart)
@@ -147,14 +115,16 @@ class OperatorData(Element):
         width = max(len(cell) for row in cells for cell in row)
         lines = ["[" + " ".join(cell.rjust(width) for cell in row) + "]" for row in cells]
         if not self._chart.is_identity():
-            lines.append(f"at {self._chart.point()}, where {self.variable()} now stands for {self._chart.coordinate}")
+            lines.append(
+                f"at {self._chart.point_text()}, where {self.variable()} now stands for {self._chart.coordinate}"
+            )
         return "\n".join(lines)
 
     def _latex_(self) -> str:
         text = r"\begin{pmatrix} " + r" \\ ".join(map(" & ".join, self._cells(True))) + r" \end{pmatrix}"
         if self._chart.is_identity():
             return text
-        return rf"{text} \quad \text{{in the local coordinate at }} {self._chart.point(True)}"
+        return rf"{text} \quad \text{{in the local coordinate at }} {self._chart.point_text(True)}"
 
     def _operand(self: L, other: Any, size: int) -> tuple[L, L]:
         """Return this operator and ``other`` over one field; a scalar stands for a square matrix of the given size."""
@@ -256,7 +226,7 @@ class OperatorData(Element):
             return sage_matrix([self(column) for column in y.columns()]).transpose()
         values = shapes.vector_values(y, self.ncols(), "the argument", "unknowns")
         if any(isinstance(f, Expression) for f in values.values()):
-            exact = self._rational("a symbolic argument")[0]
+            exact = self._rational("a symbolic argument")
             x = SR.var(self._field.variable_name())
             terms = [
                 [
@@ -320,32 +290,6 @@ class OperatorData(Element):
             (1, 3)
         """
         return self.nrows(), self.ncols()
-
-    def variable(self) -> Function:
-        """
-        Return the independent variable, as an element of K(x) or K((x)).
-
-        EXAMPLES::
-
-            sage: from sage_odesys import MatrixDifferentialOperator
-            sage: a, s = var('a, s')
-            sage: MatrixDifferentialOperator([[[a]], [[s]]], variable=s).variable()
-            s
-        """
-        return self._field.gen()
-
-    def constant_field(self) -> Field:
-        """
-        Return the field K of constants.
-
-        EXAMPLES::
-
-            sage: from sage_odesys import MatrixDifferentialOperator
-            sage: a, s = var('a, s')
-            sage: MatrixDifferentialOperator([[[a]], [[s]]], variable=s).constant_field()
-            Fraction Field of Univariate Polynomial Ring in a over Rational Field
-        """
-        return self._field.base_ring()
 
     def derivation(self) -> str:
         """
@@ -472,19 +416,6 @@ class OperatorData(Element):
         columns = arithmetic.transpose(calculus.into(self._in(False)))
         return self._new_from(calculus.back([list(map(calculus.adjoint, column)) for column in columns]), False)
 
-    def point(self) -> Scalar:
-        """
-        Return the value of the user's variable at which the local methods act.
-
-        EXAMPLES::
-
-            sage: from sage_odesys import MatrixDifferentialOperator
-            sage: L = MatrixDifferentialOperator([[[0]], [[1]]])
-            sage: L.point(), L.at(2).point(), L.at(oo).point()
-            (0, 2, +Infinity)
-        """
-        return constant_system(self._rational_field(), self._chart).point()
-
     def at(self: L, point: Any) -> L:
         """
         Return the operator in the local coordinate `z = x - p`, or `z = 1/x` at infinity.
@@ -505,17 +436,18 @@ class OperatorData(Element):
 
     def _moved(self: L, point: Any, values: Sequence[Function]) -> tuple[L, list[Function]]:
         """Return this operator and some functions in the local coordinate at a point."""
-        step = constant_system(self._rational_field()).at(point)
-        if step._chart.is_identity():
+        p = self._read_point(point)
+        if p.is_origin:
             return self, list(values)
-        exact, values = self._rational("at(p) with p != 0", values)
-        exact, (z, *values) = exact._with({"z": step._chart.coordinate, **shapes.labelled(values, "rhs")})
-        field, is_infinite = exact._field, step._chart.is_infinite()
-        x = z if is_infinite else 2 * field.gen() - z
-        entries = arithmetic.mapped(lambda f: functions.compose(f, x) if f else f, exact._in(False))
-        if is_infinite:
-            derivation = field.zero(), -(field.gen() ** 2)
+        exact, values = self._rational_with("at(p) with p != 0", values)
+        exact, (x, *values) = exact._with({"the point": p.substitution, **shapes.labelled(values, "rhs")})
+
+        def composed(f: Function) -> Function:
+            return functions.compose(f, x) if f else f
+
+        entries = arithmetic.mapped(composed, exact._in(False))
+        if p.is_infinite:
+            derivation = exact._field.zero(), -(exact._field.gen() ** 2)
             entries = [[ore.substitute(entry, derivation) for entry in row] for row in entries]
         moved = exact._new_from(entries, False)
-        chart = constant_system(self._rational_field(), self._chart).at(point)._chart
-        return moved._new(moved._entries, chart=chart), [functions.compose(f, x) if f else f for f in values]
+        return moved._new(moved._entries, chart=self._chart.moved(p)), list(map(composed, values))

@@ -6,21 +6,20 @@ from typing import Any
 
 from sage.matrix.constructor import matrix as sage_matrix
 from sage.modules.free_module_element import vector
-from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.rational_field import QQ
 
 from ....algebra import fields
 from ....algebra.fields import functions
-from ....algebra.fields.extensions import GENERATOR_NAMES, simple_extension
+from ....algebra.fields.extensions import generic_root
 from ....algebra.matrices import Matrix
 from ....algebra.types import Field, SageMatrix, SageVector
 from ....io import entries, shapes
+from ....io.points import read_point
 from ....io.shapes import choice
 from ....support.interrupts import deferred
 from ..algorithms import polynomial_matrices
-from .data import constant_system
 
 
 def _polynomials(P: Any, variable: Any, within: Field | None = None) -> SageMatrix:
@@ -39,21 +38,19 @@ def _as_generator(eigenvalue: Any, ring: Field) -> Any:
     if isinstance(eigenvalue, Polynomial) and eigenvalue.parent() is ring and ring.base_ring() is QQ:
         modulus = eigenvalue.monic() if eigenvalue.degree() > 1 else None
         if modulus is not None and modulus.is_irreducible():
-            return simple_extension(modulus, fields.fresh_name(GENERATOR_NAMES, ring.variable_names())).gen()
+            return generic_root(modulus, ring.variable_names())
     return eigenvalue
 
 
 def _taylor(P: Any, eigenvalue: Any, variable: Any) -> list[Matrix]:
     """Return the Taylor coefficients at an eigenvalue; at infinity, those of the reversed matrix at zero."""
     polynomials = _polynomials(P, variable)
-    place = constant_system(polynomials.base_ring().fraction_field()).at(
-        _as_generator(eigenvalue, polynomials.base_ring())
-    )
-    if place.point() is Infinity:
+    ring = polynomials.base_ring()
+    point = read_point(_as_generator(eigenvalue, ring), ring.base_ring(), ring.variable_name())
+    if point.value is None:
         return polynomial_matrices.coefficients_of(polynomials)[::-1]
-    polynomials = _polynomials(polynomials, None, place.base_ring())
-    point = polynomials.base_ring().base_ring()(place.point())
-    return polynomial_matrices.taylor(polynomial_matrices.coefficients_of(polynomials), point)
+    polynomials = _polynomials(polynomials, None, point.field)
+    return polynomial_matrices.taylor(polynomial_matrices.coefficients_of(polynomials), point.value)
 
 
 def jordan_chains(P: Any, eigenvalue: Any, variable: Any = None) -> list[list[SageVector]]:

@@ -81,7 +81,7 @@ class OperatorProblem(LocalProblem):
     @cached_property
     def _known(self) -> tuple[Field, Entries]:
         """The matrix and its field, which is K(x) for Laurent polynomials."""
-        if arithmetic.has_unknown_terms(arithmetic.all_coefficients(self.entries)):
+        if functions.has_unknown_terms(arithmetic.all_coefficients(self.entries)):
             return self.field, self.entries
         return arithmetic.completion(self.field, self.entries)
 
@@ -246,7 +246,7 @@ class OperatorProblem(LocalProblem):
 
     def _checked(self) -> tuple[Entries, bool, Sequence[Function]]:
         """Return the equations that the continued series solve: for truncated input, those that were completed."""
-        truncated = arithmetic.has_unknown_terms([*arithmetic.all_coefficients(self.entries), *self.rhs])
+        truncated = functions.has_unknown_terms([*arithmetic.all_coefficients(self.entries), *self.rhs])
         if not truncated:
             return self.entries, self.euler, self.rhs
         rhs = self.rhs if self.is_homogeneous() else self._reduced_rhs

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from .... import storage
-from ....algebra import matrices
+from ....algebra import fields, matrices
 from ....algebra.matrices import function_matrices
 from ....algebra.types import Field, Function
 from ....results.solved_equations import Equation, Vector
 from ....results.spaces import SolutionSpace
-from ..algorithms import arithmetic, decoupling, simple_operators
+from ..algorithms import arithmetic, decoupling
 from ..algorithms.arithmetic import Entries
 from .decoupled import Decoupling
 
@@ -45,8 +45,8 @@ def _echelon(field: Field, vectors: Sequence[Vector], polynomial: bool) -> list[
     proper: list[list[Any]] = [[] for _ in vectors]
     whole: list[list[Any]] = [[] for _ in vectors]
     for entries in zip(*vectors, strict=True):
-        common = simple_operators.common_denominator(field, [entries])
-        parts = [(f.numerator() * (common // f.denominator())).quo_rem(common) for f in entries]
+        numerators, common = fields.clear_denominators(entries)
+        parts = [numerator.quo_rem(common) for numerator in numerators]
         length = max(quotient.degree() for quotient, _ in parts) + 1
         for i, (quotient, remainder) in enumerate(parts):
             proper[i] += reversed(remainder.padded_list(common.degree()))

@@ -11,19 +11,19 @@ from sage.rings.rational_field import QQ
 
 from ....algebra import fields, matrices
 from ....algebra.fields import functions
+from ....algebra.fields.function_fields import Flattening
 from ....algebra.fields.functions import terms_of
 from ....algebra.fields.symmetric_functions import from_power_sums, trace_map
 from ....algebra.matrices import function_matrices, linear
 from ....algebra.matrices.function_matrices import Rows
 from ....algebra.types import Field, Function, Polynomial, Rational, Scalar
 from ....errors import PrecisionError
-from .eps_fields import Adjunction
 
 
-def exact_polynomial(rows: Rows) -> tuple[Polynomial, Adjunction]:
-    """Return the characteristic polynomial of a rational matrix, over the field of the adjunction."""
+def exact_polynomial(rows: Rows) -> tuple[Polynomial, Flattening]:
+    """Return the characteristic polynomial of a rational matrix, over the flattened field."""
     field = rows[0][0].parent()
-    in_x = Adjunction(field.base_ring(), field.variable_name())
+    in_x = Flattening(field, as_constants=True)
     return linear.charpoly(matrices.from_rows(in_x.field, [[in_x.element(f) for f in row] for row in rows])), in_x
 
 
@@ -108,10 +108,7 @@ def eigenvalues_near(rows: Rows, expansions: Sequence[tuple[Scalar, int, Functio
     field = rows[0][0].parent()
     if functions.is_rational(field):
         exact, ring = coefficients(rows), LaurentSeriesRing(field.base_ring(), field.variable_name())
-        common = field.ring().one()
-        for f in exact:
-            common = common.lcm(f.denominator())
-        cleared = [ring((f.numerator() * (common // f.denominator())).list()) for f in exact]
+        cleared = [ring(f.list()) for f in fields.clear_denominators(exact)[0]]
         return [roots_near(cleared, *expansion) for expansion in expansions]
     counts = []
     for c, s, centre in expansions:

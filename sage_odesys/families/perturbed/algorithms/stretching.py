@@ -25,7 +25,7 @@ from ....algebra.matrices.function_matrices import Rows
 from ....algebra.types import Function, Polynomial, Rational, Scalar
 from ....local.exponential_tree import Part
 from ....local.newton import Edge
-from .eps_fields import Frame
+from .eps_fields import EpsFields
 from .turning import leading_terms, squared_differences
 
 
@@ -47,7 +47,7 @@ class Line(NamedTuple):
 class _Monomials:
     r"""The monomials of a polynomial in `x` over K(t) that can lead: their valuations `v_\rho` and coefficients."""
 
-    def __init__(self, polynomial: Polynomial, frame: Frame) -> None:
+    def __init__(self, polynomial: Polynomial, frame: EpsFields) -> None:
         self._ring = frame.in_x.functions
         self.terms: dict[Line, Scalar] = {}
         for j, c in polynomial.dict().items():
@@ -64,7 +64,9 @@ class _Monomials:
         return sum(c * x ** int(line.slope) for line, c in self.terms.items() if line.germ(rho)[0] == low)
 
 
-def polygon(monic: Sequence[Function], frame: Frame) -> tuple[list[tuple[Rational, Rational]], list[Polynomial | None]]:
+def polygon(
+    monic: Sequence[Function], frame: EpsFields
+) -> tuple[list[tuple[Rational, Rational]], list[Polynomial | None]]:
     """
     Return the vertices for an equation with coefficients in K(t)(x).
 
@@ -105,7 +107,7 @@ class Spread(NamedTuple):
     right: Rational
 
 
-def spread(tree: Iterable[tuple[Part, list[Edge]]], frame: Frame) -> Spread:
+def spread(tree: Iterable[tuple[Part, list[Edge]]], frame: EpsFields) -> Spread:
     r"""
     Return the spread of a system. A difference `x^j \varepsilon^{-s}` has the degree `s - (j + 1) \rho`
     when stretched.
@@ -121,7 +123,7 @@ def spread(tree: Iterable[tuple[Part, list[Edge]]], frame: Frame) -> Spread:
     return Spread(value, left, right)
 
 
-def pole_scales(rows: Rows, frame: Frame) -> set[Rational]:
+def pole_scales(rows: Rows, frame: EpsFields) -> set[Rational]:
     r"""Return a set that holds each `\rho` at which a matrix over K(t)(x) has a pole of size `\varepsilon^\rho`."""
     denominators = [_Monomials(f.denominator(), frame).terms for row in rows for f in row]
     return {rho for lines in denominators for line in lines for rho in line.crossings(lines)}

@@ -6,17 +6,16 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from math import comb
 
-from sage.arith.functions import lcm
 from sage.matrix.constructor import matrix as sage_matrix
 from sage.rings.rational_field import QQ
 
-from ....algebra.fields import degree_over
+from ....algebra.fields import clear_denominators, degree_over
 from ....algebra.fields.factorization import factor
+from ....algebra.fields.function_fields import Flattening
 from ....algebra.fields.symmetric_functions import from_power_sums, power_sums, trace_map
 from ....algebra.matrices import Matrix, linear
-from ....algebra.types import Field, Polynomial, Rational, Scalar
+from ....algebra.types import Field, Polynomial, Rational, SageMatrix, Scalar
 from ....local.newton import Edge
-from .eps_fields import Adjunction
 
 
 def squared_differences(factors: Sequence[tuple[Polynomial, int]], base: Field) -> list[Scalar]:
@@ -28,7 +27,7 @@ def squared_differences(factors: Sequence[tuple[Polynomial, int]], base: Field) 
     polynomial = factors[0][0].parent().prod([f**m for f, m in factors])
     pairs = (polynomial.degree() ** 2 - sum(f.degree() * m**2 for f, m in factors)) // 2
     count, trace = pairs * degree_over(polynomial.base_ring(), base), trace_map(polynomial.base_ring(), base)
-    p = power_sums(polynomial, 2 * count)
+    p = power_sums(polynomial, 2 * count + 1)
     squares = [
         trace(sum((-1) ** j * comb(k, j) * p[j] * p[k - j] for j in range(k + 1))) / 2
         for k in range(2, 2 * count + 1, 2)
@@ -43,7 +42,7 @@ def leading_terms(edges: Sequence[Edge]) -> Iterator[tuple[Fraction, Polynomial]
             yield edge.slope, edge.polynomial.shift(sum(lower.length for lower in edges[i + 1 :]))
 
 
-def _meetings(polynomial: Polynomial, in_x: Adjunction) -> Iterator[Polynomial]:
+def _meetings(polynomial: Polynomial, in_x: Flattening) -> Iterator[Polynomial]:
     """
     Yield polynomials in `x` that vanish where two distinct roots meet, on some branch of the coefficients.
 
@@ -57,25 +56,24 @@ def _irreducible_factors(polynomials: Iterable[Polynomial]) -> list[Polynomial]:
     return [f for f, _ in factor(*(f for f in polynomials if f.degree() > 0))]
 
 
-def coalescences(nodes: Iterable[list[Edge]], in_x: Adjunction) -> list[Polynomial]:
+def coalescences(nodes: Iterable[list[Edge]], in_x: Flattening) -> list[Polynomial]:
     """Return the zeros of the leading coefficients of the differences of the integrands, given their tree."""
     return _irreducible_factors(f for edges in nodes for _, p in leading_terms(edges) for f in _meetings(p, in_x))
 
 
-def _cleared(matrix: Matrix, in_x: Adjunction) -> tuple[Polynomial, list[list[Polynomial]]]:
-    rows = [[in_x.function(value) for value in row] for row in matrix.entries()]
-    common = lcm([f.denominator() for row in rows for f in row])
-    return common, [[f.numerator() * (common // f.denominator()) for f in row] for row in rows]
+def _cleared(matrix: Matrix, in_x: Flattening) -> tuple[Polynomial, SageMatrix]:
+    numerators, common = clear_denominators([in_x.function(value) for row in matrix.entries() for value in row])
+    return common, sage_matrix(common.parent(), matrix.nrows, numerators)
 
 
-def jordan_changes(leading: Matrix, in_x: Adjunction) -> list[Polynomial]:
+def jordan_changes(leading: Matrix, in_x: Flattening) -> list[Polynomial]:
     """Return the points, other than poles, at which eigenvalues meet or the sizes of Jordan blocks change."""
     characteristic = linear.charpoly(leading)
     found = list(_meetings(characteristic, in_x))
     for irreducible, multiplicity in factor(characteristic):
         power = value = linear.evaluate(irreducible, leading)
         for _ in range(multiplicity - 1):
-            found += sage_matrix(_cleared(power, in_x)[1]).elementary_divisors()
+            found += _cleared(power, in_x)[1].elementary_divisors()
             power = power * value
     poles = _cleared(leading, in_x)[0]
     return [f for f in _irreducible_factors(found) if poles % f]

@@ -16,14 +16,16 @@ from sage.symbolic.ring import SR
 from .... import storage
 from ....algebra import matrices
 from ....algebra.fields.derivations import derivative, matrix_derivative
+from ....algebra.fields.evaluation import Evaluation
 from ....algebra.matrices import Matrix, function_matrices, linear
 from ....algebra.matrices.function_matrices import Rows
 from ....algebra.types import Field, SageMatrix, Scalar
 from ....io import shapes
+from ....io.points import Point
 from ....support.interrupts import protected
 from ....support.settings import limits
 from ...first_order.element import LinearDifferentialSystem
-from ..algorithms.eps_fields import Evaluation, Frame, root_name
+from ..algorithms.eps_fields import EpsFields, root_name
 from .arguments import plain_system, point_of, positive_rational, read
 
 S = TypeVar("S", bound="PerturbedData")
@@ -35,11 +37,11 @@ class PerturbedData(Element):
 
     def __init__(self, parent: Any, entries: Sequence[Scalar], substitution: Scalar) -> None:
         Element.__init__(self, parent)
-        self._frame: Frame = parent._frame
+        self._frame: EpsFields = parent._frame
         self._size = int(parent.dimension())
         self._entries, self._substitution = tuple(entries), substitution
 
-    def _new(self: S, frame: Frame, entries: Sequence[Scalar], substitution: Scalar) -> S:
+    def _new(self: S, frame: EpsFields, entries: Sequence[Scalar], substitution: Scalar) -> S:
         parent = self.parent()._sibling(frame)
         result: S = parent.element_class(parent, entries, substitution)
         return result
@@ -47,7 +49,7 @@ class PerturbedData(Element):
     def _from_matrix(self: S, matrix: Matrix) -> S:
         return self._new(self._frame, [f for row in matrix.entries() for f in row], self._substitution)
 
-    def _in(self: S, frame: Frame) -> S:
+    def _in(self: S, frame: EpsFields) -> S:
         """Return this system in a larger frame."""
         if frame.field is self._frame.field:
             return self
@@ -62,7 +64,7 @@ class PerturbedData(Element):
         frame, (_, *images) = read({"the system": frame.x, **values}, frame.variable, frame.parameter)
         return self._in(frame), images
 
-    def _read_point(self, point: Any) -> tuple[Field, Scalar | None]:
+    def _read_point(self, point: Any) -> Point:
         return point_of(self._frame, point)
 
     def _matrix(self, entries: Sequence[Scalar] | None = None) -> Matrix:
@@ -311,12 +313,9 @@ class PerturbedData(Element):
             Perturbed system dY/dx = A*Y with small parameter eps, where x + a replaces x, and A =
             [(x^2 + (2*a)*x)/eps]
         """
-        constants, p = point_of(self._frame, point)
-        system = self._in(self._frame.with_constants(constants))
-        frame = system._frame
-        if p is None:
-            return system.change_variable(~frame.x)
-        return system.change_variable(frame.x + frame.evaluation()(p)) if p else system
+        p = self._read_point(point)
+        system = self._in(self._frame.with_constants(p.constants))
+        return system if p.is_origin else system.change_variable(system._frame.evaluation()(p.substitution))
 
     def stretch(self: S, rho: Any, p: Any = 0) -> S:
         r"""

@@ -22,23 +22,31 @@ from ....algebra.matrices.function_matrices import Rows
 from ....algebra.types import Polynomial, Rational, Scalar
 from ....errors import PrecisionError, VerificationError
 from ....io import entries, shapes
+from ....io.points import read_point
 from ....io.shapes import checked_order
 from ....results.chart import Chart
 from ....support.interrupts import deferred
 from ..algorithms import spectrum, tropical_lidskii
 from ..results.eigenvalue_expansions import EigenvalueExpansion, EigenvalueExpansions
-from .arguments import plain_system
 
 
 def _local_matrix(M: Any, variable: Any, point: Any) -> tuple[Rows, Chart]:
     """Return the matrix in the local coordinate."""
     size, values = shapes.square_entries(M, "M")
     field, flat = entries.convert(values, variable)
-    moved = plain_system(shapes.as_rows(flat, size), field.variable_name()).at(point)
-    if not moved._chart.is_infinite():
-        return moved._rows, moved._chart
-    # A system gains the derivative of the coordinate as a factor, and a matrix does not.
-    return [[-f * moved.variable() ** 2 for f in row] for row in moved._rows], moved._chart
+    p = read_point(point, field.base_ring(), field.variable_name())
+    chart = Chart.identity(field.base_ring(), field.variable_name())
+    if p.constants is not field.base_ring():
+        field, (_, *flat) = entries.convert({"the point": p.value, **shapes.labelled(flat, "entry")}, within=field)
+    if p.is_origin:
+        return shapes.as_rows(flat, size), chart
+    if functions.is_lazy(field) or functions.has_unknown_terms(flat):
+        raise TypeError(
+            f"series in {field.gen()} describe the matrix at the origin only; {point} needs rational entries"
+        )
+    if functions.is_truncated(field):
+        flat = [functions.known_part(f) for f in flat]
+    return shapes.as_rows([functions.compose(f, p.substitution) if f else f for f in flat], size), chart.moved(p)
 
 
 @deferred()
@@ -205,7 +213,7 @@ def _with_eigenvalue(
     size, values = leading.nrows, [f for matrix in (leading, second) for row in matrix.entries() for f in row]
     field, images = entries.convert({"the eigenvalue": eigenvalue, **shapes.labelled(values, "entry")}, name)
     if functions.is_rational(field) and not images[0].derivative():
-        root, *flat = (f.numerator()[0] / f.denominator()[0] for f in images)
+        root, *flat = (functions.constant_value(f) for f in images)
         m0, m1 = (matrices.from_rows(field.base_ring(), shapes.as_rows(part, size)) for part in (flat, flat[size**2 :]))
         if linear.rank(matrices.plus_scalar(m0, -root)) < size:
             return m0, m1, root

@@ -13,7 +13,8 @@ from sage.symbolic.ring import SR
 
 from .... import storage
 from ....algebra import fields
-from ....algebra.fields import functions
+from ....algebra.fields import defining_polynomial, functions
+from ....algebra.fields.evaluation import Evaluation
 from ....algebra.fields.functions import terms_of
 from ....algebra.matrices import function_matrices
 from ....algebra.matrices.function_matrices import Rows
@@ -23,11 +24,11 @@ from ....io.symbolic import symbolic_roots
 from ....local.exponential_tree import Part
 from ....local.germ import pole_order
 from ....results.bases import Value
-from ....results.chart import Chart, defining_polynomial
+from ....results.chart import Chart
 from ....results.notation import Notation
 from ....support.interrupts import protected
 from ..algorithms import turning
-from ..algorithms.eps_fields import Evaluation, Frame, root_name
+from ..algorithms.eps_fields import EpsFields, root_name
 from ..algorithms.quadrature import Quadrature
 from .split_form import frozen
 from .verification import Claim, check_blocks
@@ -36,7 +37,7 @@ if TYPE_CHECKING:
     from ..methods.data import PerturbedData
 
 
-def integrand_of(frame: Frame, part: Part) -> Function:
+def integrand_of(frame: EpsFields, part: Part) -> Function:
     """Return the Laurent polynomial of an integrand."""
     ring = LaurentPolynomialRing(part.field, root_name(frame.parameter, frame.root * part.s))
     return ring({-j: c for j, c in part.q.items()})
@@ -255,10 +256,9 @@ class PerturbedBlock(ExponentialIntegrand):
         Here `u + R = \varepsilon^{-h} \sum B_l \varepsilon^l`, and `v` is the valuation at ``p``, on any branch. If
         `u = 0`, then `v(B_0)` is taken to be at most `-1`. See :meth:`PerturbedSolutions.restraining_index`.
         """
-        constants, point = self._system._read_point(p)
-        local = self._frame.with_constants(constants).in_x
-        x = ~local.symbol if point is None else local.symbol + Evaluation(local.field)(point)
-        moved = Evaluation(local.field, {self._frame.variable: x})
+        point = self._system._read_point(p)
+        local = self._frame.with_constants(point.constants).in_x
+        moved = Evaluation(local.field, {self._frame.variable: local.element(point.substitution)})
 
         def valuation(value: Scalar) -> Rational:
             return QQ(functions.valuation_below(local.function(moved(value)), inf))
@@ -268,7 +268,7 @@ class PerturbedBlock(ExponentialIntegrand):
             for f in row:
                 for exponent, c in self._terms(f).items():
                     terms.setdefault(exponent, []).append(c)
-        return turning.restraining_index(terms, self._frame.in_x.field, valuation, -1 if point is None else 1)
+        return turning.restraining_index(terms, self._frame.in_x.field, valuation, -1 if point.is_infinite else 1)
 
     def verify(self) -> bool:
         """Substitute into the system, and check that the columns of `T` and their conjugates are independent."""

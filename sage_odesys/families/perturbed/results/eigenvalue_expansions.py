@@ -12,13 +12,14 @@ from sage.rings.rational_field import QQ
 
 from .... import storage
 from ....algebra import fields
+from ....algebra.fields import defining_polynomial
 from ....algebra.fields.functions import terms_of
 from ....algebra.matrices.function_matrices import Rows
 from ....algebra.types import Expression, Field, Function, Rational, Scalar
 from ....errors import VerificationError
 from ....io.symbolic import symbolic_roots, to_symbolic
 from ....results.bases import Value
-from ....results.chart import Chart, defining_polynomial
+from ....results.chart import Chart
 from ....results.notation import Notation
 from ....support.interrupts import protected
 from ..algorithms import characteristic
@@ -189,7 +190,7 @@ class EigenvalueExpansions(Value):
 
     def _repr_(self) -> str:
         count = self.dimension()
-        heading = f"{count} eigenvalue{'s' * (count > 1)} at {self._classes[0]._chart.point()}:"
+        heading = f"{count} eigenvalue{'s' * (count > 1)} at {self._classes[0]._chart.point_text()}:"
         return "\n".join([heading, *map(repr, self._classes)])
 
     def _latex_(self) -> str:

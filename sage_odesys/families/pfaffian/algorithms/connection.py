@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from ....algebra import fields, matrices
 from ....algebra.fields import functions
-from ....algebra.fields.function_fields import RationalFunctions, mapped
+from ....algebra.fields.function_fields import RationalFunctions
 from ....algebra.fields.polynomial_terms import Terms, integer_points, value_at, without
 from ....algebra.matrices import Matrix, linear
 from ....algebra.matrices.function_matrices import Rows
@@ -46,7 +46,7 @@ class Connection:
 
     def derivative(self, matrix: Matrix, i: int) -> Matrix:
         """Return the derivative of a matrix in the variable ``i``."""
-        return mapped(matrix, lambda f: self.space.derivative(f, i), self.space.field)
+        return matrices.mapped(matrix, lambda f: self.space.derivative(f, i), self.space.field)
 
     def residual(self, matrix: Matrix, i: int) -> Matrix:
         r"""Return `A_i T - \partial_i T`."""
@@ -129,7 +129,7 @@ class Connection:
             numerator, denominator = map(at_value, space.fraction(f))
             return fields.tidy(numerator / denominator)
 
-        components = [mapped(a, composed, space.field) for a in self.components]
+        components = [matrices.mapped(a, composed, space.field) for a in self.components]
         components[i] = components[i].scale(space.derivative(value, i))
         return Connection(space, components)
 
@@ -140,7 +140,7 @@ class Connection:
     def coefficient(self, matrix: Matrix, i: int, power: int) -> Matrix:
         """Return the coefficient of a power of `x_i` in a matrix, over the field of the other variables."""
         field = self.space.others[i].field
-        return mapped(
+        return matrices.mapped(
             matrix,
             lambda f: functions.terms_below(self.space.to_univariate(f, i), power + 1).get(power, field.zero()),
             field,

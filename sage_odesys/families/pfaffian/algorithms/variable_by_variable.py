@@ -18,7 +18,7 @@ from ....algebra import fields, matrices
 from ....algebra.fields import functions
 from ....algebra.fields.extensions import Embedding, adjoin_root, composed
 from ....algebra.fields.factorization import factor
-from ....algebra.fields.function_fields import RationalFunctions, mapped
+from ....algebra.fields.function_fields import RationalFunctions
 from ....algebra.fields.polynomial_terms import integer_points, value_at
 from ....algebra.fields.subfields import coordinates_over
 from ....algebra.matrices import Matrix, linear
@@ -42,7 +42,7 @@ def _remaining(space: RationalFunctions, basis: Matrix, residuals: Sequence[Matr
     for residual in residuals:
         action = linear.solve(basis, residual)
         assert action is not None
-        components.append(mapped(action, lambda f: space.dropped(f, 0), space.others[0].field))
+        components.append(matrices.mapped(action, lambda f: space.dropped(f, 0), space.others[0].field))
     return Connection(space.others[0], components)
 
 

@@ -13,30 +13,23 @@ from sage.structure.richcmp import op_EQ, op_NE
 
 from .... import storage
 from ....algebra import fields, matrices
-from ....algebra.fields import functions
 from ....algebra.fields.function_fields import RationalFunctions
+from ....algebra.fields.polynomial_terms import without
 from ....algebra.matrices import Matrix, function_matrices
-from ....algebra.matrices.function_matrices import Rows
 from ....algebra.types import Field, Function, SageMatrix
 from ....errors import PrecisionError
 from ....io import entries, shapes
+from ....io.several_variables import read_coordinate, read_functions
 from ....io.text import writing
 from ....io.variables import one_for_each, position
 from ....results.chart import Chart
 from ....support.interrupts import protected
-from ...first_order.element import LinearDifferentialSystems
 from ..algorithms.connection import Connection, connection_of
 from ..results.notation import point_text
-from . import arguments
 
 S = TypeVar("S", bound="PfaffianData")
 
-
-def ordinary_system(rows: Rows, chart: Chart | None = None) -> Any:
-    """Return the homogeneous system in one variable with the given matrix."""
-    field = rows[0][0].parent()
-    parent = LinearDifferentialSystems(field, len(rows))
-    return parent.element_class(parent, rows, [field.zero()] * len(rows), chart)
+FAMILY = "a Pfaffian system"
 
 
 def public_matrix(matrix: Matrix) -> SageMatrix:
@@ -53,9 +46,7 @@ class PfaffianData(Element):
         self._connection, self._space = connection, connection.space
         self._precision = connection.truncation[0] if connection.truncation else None
         self._names = self._space.names
-        self._charts = tuple(charts) or tuple(
-            Chart(functions.rational_functions(self._space.constants, name).gen()) for name in self._names
-        )
+        self._charts = tuple(charts) or tuple(Chart.identity(self._space.constants, name) for name in self._names)
 
     def _new(self: S, connection: Connection, charts: Sequence[Chart] = ()) -> S:
         """Return a system in the same variables, by default at the same point."""
@@ -81,7 +72,7 @@ class PfaffianData(Element):
         if all(isinstance(f, Element) and f.parent() is self._space.field for f in values.values()):
             return connection, list(values.values())
         own = shapes.labelled(self._connection.entries(), "entry")
-        space, images = arguments.read({**own, **values}, self._names)
+        space, images = read_functions({**own, **values}, self._names, FAMILY)
         if space.field is not self._space.field:
             connection = connection_of(space, connection.size, images)
         return connection, images[len(own) :]
@@ -284,7 +275,7 @@ class PfaffianData(Element):
             sage: PfaffianSystem([[[1]], [[2]]], "x, y").at([3, oo]).point()
             (3, +Infinity)
         """
-        return tuple(ordinary_system([[chart.coordinate]], chart).point() for chart in self._charts)
+        return tuple(chart.centre() for chart in self._charts)
 
     def at(self: S, point: Any) -> S:
         """
@@ -320,28 +311,12 @@ class PfaffianData(Element):
             given = dict(enumerate(one_for_each(point, self._names, "coordinates")))
         connection, charts = self._exact(), list(self._charts)
         for i, value in sorted(given.items()):
-            line = functions.rational_functions(connection.space.constants, self._names[i])
-            moved = ordinary_system([[line.zero()]]).at(_coordinate(value, i, self._names))
-            connection = _over(connection, moved.parent().base_ring())
-            x = moved.variable()
-            if moved.point() is Infinity or moved.point():
-                infinite = moved.point() is Infinity
-                connection = connection.moved(i, ~x if infinite else x + moved.point())
-                [old] = entries.into(x.parent(), {"the coordinate": charts[i].coordinate})
-                charts[i] = Chart(~old if infinite else old - moved.point())
+            p = read_coordinate(value, connection.space.constants, self._names[i], without(self._names, i), FAMILY)
+            connection = _over(connection, p.field)
+            if not p.is_origin:
+                [old] = entries.into(p.field, {"the coordinate": charts[i].coordinate})
+                connection, charts[i] = connection.moved(i, p.substitution), Chart(p.coordinate(old))
         return self._new(connection, charts)
-
-
-def _coordinate(value: Any, i: int, names: Sequence[str]) -> Any:
-    """Return a coordinate of a point as :meth:`LinearDifferentialSystem.at` takes it, free of the other variables."""
-    if value is Infinity or not isinstance(value, Element) or (hasattr(value, "is_infinity") and value.is_infinity()):
-        return value
-    if not set(names) & {*(value.parent()._names or ()), *map(str, getattr(value, "variables", tuple)())}:
-        return value
-    space, [f] = arguments.read({f"the coordinate for {names[i]}": value}, names)
-    if any(sum(k) != k[i] for terms in space.fraction(f) for k in terms):
-        raise ValueError(f"the coordinate for {names[i]} depends on another variable: it is {value}")
-    return connection_of(space, 1, [f] * len(names)).associated(i)[0][0]
 
 
 def _over(connection: Connection, line: Field) -> Connection:

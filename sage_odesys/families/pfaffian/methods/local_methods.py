@@ -15,6 +15,7 @@ from ....io.shapes import checked_order
 from ....io.variables import position
 from ....results.chart import Chart
 from ....support.interrupts import protected
+from ...first_order.element import system_at
 from ..algorithms import rank_reduction, splitting
 from ..algorithms.connection import Connection
 from ..algorithms.least_minors import column_reduction
@@ -22,7 +23,7 @@ from ..results.blocks import solve_block
 from ..results.exponential_parts import PfaffianExponentialPart, exponential_part
 from ..results.problem import PfaffianProblem
 from ..results.solutions import PfaffianFormalSolutions
-from .data import PfaffianData, ordinary_system, public_matrix
+from .data import PfaffianData, public_matrix
 
 
 @protected
@@ -51,7 +52,7 @@ class PfaffianLocalMethods(PfaffianData):
         for i, (name, chart) in enumerate(zip(self._names, self._charts, strict=True)):
             line = functions.rational_functions(self._space.constants, name)
             [coordinate] = entries.into(line, {"the coordinate": chart.coordinate})
-            result.append(ordinary_system(connection.associated(i), Chart(coordinate)))
+            result.append(system_at(Chart(coordinate), connection.associated(i), [line.zero()] * connection.size))
         return result
 
     def _form(self, form: Connection, T: Matrix, transformation: bool) -> Any:

@@ -9,6 +9,7 @@ from sage.misc.latex import latex
 
 from .... import storage
 from ....algebra import matrices
+from ....algebra.fields import defining_polynomial
 from ....algebra.fields.function_fields import RationalFunctions
 from ....algebra.fields.polynomial_terms import integer_points, value_at
 from ....algebra.fields.subfields import coordinates_over
@@ -16,7 +17,6 @@ from ....algebra.matrices import linear
 from ....algebra.matrices.function_matrices import Rows
 from ....algebra.types import Field, Function
 from ....errors import VerificationError
-from ....results.chart import defining_polynomial
 from ....results.exponential_classes import ExponentialClass, ExponentialSolutions
 from ....results.solved_equations import Equation, Vector
 from ....support.interrupts import protected

@@ -9,11 +9,12 @@ from itertools import product
 from sage.rings.rational_field import QQ
 
 from ....algebra import fields
+from ....algebra.fields import defining_polynomial
 from ....algebra.fields.polynomial_terms import Index, Terms
 from ....algebra.types import Expression, Field, Scalar
 from ....io.symbolic import symbolic_roots, to_symbolic
 from ....local.exponential_tree import Part
-from ....results.chart import Chart, defining_polynomial
+from ....results.chart import Chart
 from ....results.notation import Notation, signed_sum
 
 Conversion = Callable[[Scalar], Expression]
@@ -21,7 +22,7 @@ Conversion = Callable[[Scalar], Expression]
 
 def point_text(charts: Sequence[Chart], typeset: bool) -> str:
     """Return equations such as ``x = 1, y = oo`` for a point."""
-    return (r", \ " if typeset else ", ").join(chart.point(typeset) for chart in charts)
+    return (r", \ " if typeset else ", ").join(chart.point_text(typeset) for chart in charts)
 
 
 def conjugations(parts: Sequence[Part], constants: Field) -> Iterator[tuple[Conversion, Index]]:

@@ -1,0 +1,114 @@
+"""What systems and matrices of operators share: functions in one coefficient field, at one point."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, TypeVar
+
+from sage.structure.element import Element
+
+from ..algebra.fields import functions
+from ..algebra.types import Field, Function, Scalar
+from ..io import entries, shapes
+from ..io.points import Point, read_point
+from ..results.chart import Chart
+from ..support.interrupts import protected
+
+H = TypeVar("H", bound="FunctionHolder")
+
+
+@protected
+class FunctionHolder(Element):
+    """An element made of functions in ``_field``, which is K(x) or K((x)) in the local coordinate of ``_chart``."""
+
+    _noun: ClassVar[str]
+    """What error messages call one of the functions."""
+
+    def __init__(self, parent: Any, chart: Chart | None) -> None:
+        Element.__init__(self, parent)
+        self._field: Field = parent.base_ring()
+        self._chart = chart or Chart.identity(self._field.base_ring(), self._field.variable_name())
+
+    def _functions(self) -> list[Function]:
+        """Return all the functions, in a fixed order."""
+        raise AssertionError("every holder lists its functions")
+
+    def _refilled(self: H, field: Field, values: Sequence[Function]) -> H:
+        """Return the element of the same shape, at the same point, with other functions."""
+        raise AssertionError("every holder can be rebuilt")
+
+    def _rational_field(self) -> Field:
+        return functions.rational_functions(self._field.base_ring(), self._field.variable_name())
+
+    def _labelled(self) -> dict[str, Any]:
+        return shapes.labelled(self._functions(), self._noun)
+
+    def _with(self: H, values: Mapping[str, Any]) -> tuple[H, list[Function]]:
+        """Return this element and some values over one coefficient field."""
+        field, images = entries.convert(values, within=self._field)
+        if field is self._field and functions.is_rational(field):
+            return self, images
+        field, images = entries.convert({**values, **self._labelled()}, within=self._field)
+        return self._refilled(field, images[len(values) :]), images[: len(values)]
+
+    def _exact(self: H, values: Sequence[Function] = ()) -> tuple[H, list[Function]]:
+        """Return this element and some values over K(x) if all are Laurent polynomials, and else unchanged."""
+        if not functions.is_truncated(self._field) or functions.has_unknown_terms([*values, *self._functions()]):
+            return self, list(values)
+        known = [functions.known_part(f) for f in self._functions()]
+        return self._refilled(self._rational_field(), known), [functions.known_part(f) for f in values]
+
+    def _rational_with(self: H, what: str, values: Sequence[Function]) -> tuple[H, list[Function]]:
+        """Return this element and some values over K(x), for a method ``what`` that is not local."""
+        element, values = self._exact(values)
+        if not functions.is_rational(element._field):
+            raise TypeError(
+                f"{what} needs rational entries, but series in {self.variable()} describe the system at the origin only"
+            )
+        return element, values
+
+    def _rational(self: H, what: str) -> H:
+        return self._rational_with(what, [])[0]
+
+    def _read_point(self, point: Any) -> Point:
+        return read_point(point, self._field.base_ring(), self._field.variable_name())
+
+    def variable(self) -> Function:
+        """
+        Return the independent variable, as an element of K(x) or K((x)).
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: a, s = var('a, s')
+            sage: LinearDifferentialSystem([[a/s]], variable=s).variable()
+            s
+        """
+        return self._field.gen()
+
+    def constant_field(self) -> Field:
+        """
+        Return the field K of constants.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: a, s = var('a, s')
+            sage: LinearDifferentialSystem([[a/s]], variable=s).constant_field()
+            Fraction Field of Univariate Polynomial Ring in a over Rational Field
+        """
+        return self._field.base_ring()
+
+    def point(self) -> Scalar:
+        """
+        Return the value of the user's variable at which the local methods act.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: R.<x> = QQ[]
+            sage: S = LinearDifferentialSystem([[x]])
+            sage: S.point(), S.at(2).point(), S.at(oo).point(), S.at(x^2 + 1).point()^2
+            (0, 2, +Infinity, -1)
+        """
+        return self._chart.centre()
