@@ -80,9 +80,7 @@ def symbolic_roots(field: Field) -> list[Expression]:
         equation = SR.sum(c * unknown**k for k, c in enumerate(coefficients))
         radicals = [solution.rhs() for solution in equation.solve(unknown, explicit_solutions=True)]
     if radicals is None or len(radicals) != len(coefficients) - 1:
-        raise ValueError(
-            f"the symbolic ring has no expression for the roots of {fields.modulus_of(field)}; use basis()"
-        )
+        raise ValueError(f"the symbolic ring has no expression for the roots of {fields.defining_polynomial(field)}")
     return radicals
 
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
-from sage.misc.latex import latex
 from sage.rings.infinity import Infinity
 
 from .. import storage
@@ -13,6 +13,7 @@ from ..algebra.fields import defining_polynomial, functions
 from ..algebra.types import Field, Function, Scalar
 from ..io.points import Point
 from .bases import Value
+from .style import PLAIN, Style
 
 
 @storage.reader("chart", 1)
@@ -49,14 +50,18 @@ class Chart(Value):
         numerator = self.coordinate.numerator()
         return Infinity if self.is_infinite() else -numerator[0] / numerator[1]
 
-    def point_text(self, typeset: bool = False) -> str:
+    def point_text(self, style: Style = PLAIN) -> str:
         """Return an equation such as ``x = 1`` for the point."""
-        show = latex if typeset else str
-        variable, point = show(self.coordinate.parent().gen()), self.centre()
+        variable, point = style.show(self.coordinate.parent().gen()), self.centre()
         if self.is_infinite():
-            return f"{variable} = " + (r"\infty" if typeset else "oo")
-        field, text = point.parent(), f"{variable} = {show(point)}"
+            return f"{variable} = " + (r"\infty" if style.typeset else "oo")
+        field, text = point.parent(), f"{variable} = {style.show(point)}"
         if fields.is_extension(field) and not fields.is_embedded(field) and any(fields.coordinates(point)[1:]):
-            relation = f"{show(defining_polynomial(field))} = 0"
-            text += rf"\ ({relation})" if typeset else f" ({relation})"
+            relation = f"{style.show(defining_polynomial(field))} = 0"
+            text += rf"\ ({relation})" if style.typeset else f" ({relation})"
         return text
+
+
+def points_text(charts: Sequence[Chart], style: Style = PLAIN) -> str:
+    """Return equations such as ``x = 1, y = oo`` for a point in several variables."""
+    return (r", \ " if style.typeset else ", ").join(chart.point_text(style) for chart in charts)

@@ -11,7 +11,7 @@ from ..algebra import fields
 from ..algebra.fields.extensions import adjoin_root
 from ..algebra.fields.factorization import factor
 from ..algebra.types import Expression, Field, Polynomial, Scalar
-from ..io.symbolic import complex_roots, symbolic_roots, to_complex, to_symbolic
+from ..io.symbolic import complex_roots, to_complex
 from ..support.settings import limits
 from .single_solution import FormalSolution
 
@@ -72,7 +72,4 @@ def all_conjugates(
 
 def symbolic_conjugates(solution: FormalSolution, constants: Field) -> list[list[Expression]]:
     """Return all conjugates as vectors of symbolic expressions."""
-    field = solution.field()
-    choices = [{}] if field is constants else [{field: root} for root in symbolic_roots(field)]
-    branches = range(solution.substitution()[1])
-    return [solution._symbolic(partial(to_symbolic, roots=roots), branch) for roots in choices for branch in branches]
+    return [solution._symbolic(*choice) for choice in solution._notation.conjugations(solution.field(), constants)]

@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from sage.misc.latex import latex
-from sage.rings.integer_ring import ZZ
 
 from .. import storage
 from ..algebra import fields, matrices
 from ..algebra.fields import defining_polynomial
+from ..algebra.fields.polynomial_terms import Terms, integer_points, to_terms, value_at
 from ..algebra.fields.subfields import coordinates_over
 from ..algebra.matrices import function_matrices, linear
-from ..algebra.types import Field, Function, SageVector
+from ..algebra.types import Function, SageVector, Scalar
 from ..errors import VerificationError
 from ..support.interrupts import protected
-from .bases import Value
+from .bases import ClassSequence, ConjugacyClass, Value
 from .solved_equations import FirstOrderEquation, Vector
-from .spaces import counted, frozen_vector
+from .spaces import frozen_vector
+from .style import Style, counted, heading
 
 
 @storage.reader("exponential class", 1)
 @protected
-class ExponentialClass(Value):
+class ExponentialClass(ConjugacyClass):
     r"""
     The solutions `\exp(\int u) z` with one `u` and any `z` in the span of :meth:`basis`, and their conjugates.
 
@@ -46,20 +47,14 @@ class ExponentialClass(Value):
 
     def __init__(self, equation: FirstOrderEquation, u: Function, basis: Sequence[Vector]) -> None:
         self._equation, self._u, self._basis = equation, u, tuple(map(tuple, basis))
+        self._constants, self._coefficient_field = equation.rhs[0].parent().base_ring(), u.parent().base_ring()
+        self._multiplicity = len(basis)
 
     def _state(self) -> tuple[Any, ...]:
         return self._equation, self._u, self._basis
 
     def __hash__(self) -> int:
         return hash((len(self._basis), self._u.denominator().degree()))
-
-    @property
-    def _constants(self) -> Field:
-        return self._equation.rhs[0].parent().base_ring()
-
-    def field(self) -> Field:
-        """Return the smallest field over which `u` can be chosen: the constants, or a simple extension of them."""
-        return self._u.parent().base_ring()
 
     def logarithmic_derivative(self) -> Function:
         """
@@ -73,67 +68,71 @@ class ExponentialClass(Value):
         """Return a basis of the rational vectors `z`."""
         return [frozen_vector(entries) for entries in self._basis]
 
-    def conjugates(self) -> int:
-        """Return the number of conjugates of `u`, which is the degree of :meth:`field` over the constants."""
-        return ZZ(fields.degree_over(self.field(), self._constants))
-
     def dimension(self) -> int:
         """Return the number of independent solutions, conjugates included."""
         return len(self._basis) * self.conjugates()
 
     def verify(self) -> bool:
         """Substitute, and check independence, conjugates included; return ``True`` or raise ``VerificationError``."""
+        self._check_substitution()
+        _check_independent([self])
+        return True
+
+    def _check_substitution(self) -> None:
         for i, entries in enumerate(self._basis):
             scaled = function_matrices.product([[-self._u]], [entries])[0]
             if list(self._equation.image(entries)) != list(scaled):
                 raise VerificationError(f"basis vector {i} for u = {self._u} does not solve the system")
-        _check_independent([self], self._equation)
-        return True
 
-    def _text(self, typeset: bool) -> str:
-        show, field, x = latex if typeset else str, self.field(), self._u.parent().gen()
-        factor = (
-            rf"\exp\left(\int \left({latex(self._u)}\right) d{latex(x)}\right) "
-            if typeset
-            else f"exp(int({self._u})) * "
-        )
-        text = (r", \quad " if typeset else "\n").join((factor if self._u else "") + str(show(z)) for z in self.basis())
+    def _fractions(self) -> tuple[list[tuple[list[Terms], Terms]], list[Terms]]:
+        """Return the numerators and the denominator of each vector, and the denominators of `u` and the equations."""
+        cleared = [fields.clear_denominators(z) for z in self._basis]
+        vectors = [(list(map(to_terms, numerators)), to_terms(common)) for numerators, common in cleared]
+        return vectors, [to_terms(f.denominator()) for row in ([self._u], *self._equation.rows) for f in row]
+
+    def _integrand_text(self, style: Style) -> str:
+        """Return what stands under the integral, or nothing for the rational solutions."""
+        if not self._u:
+            return ""
+        return rf"\left({latex(self._u)}\right) d{latex(self._u.parent().gen())}" if style.typeset else str(self._u)
+
+    def _text(self, style: Style) -> str:
+        factor, field = self._integrand_text(style), self.field()
+        if factor:
+            factor = rf"\exp\left(\int {factor}\right) " if style.typeset else f"exp(int({factor})) * "
+        text = (r", \quad " if style.typeset else "\n").join(factor + style.show(z) for z in self.basis())
         if field is self._constants:
             return text
-        words = r" \quad \text{{for each root }} {} \text{{ of }} {}" if typeset else "\n  for each root {} of {}"
-        return text + words.format(show(field.gen()), show(defining_polynomial(field)))
-
-    def _repr_(self) -> str:
-        return self._text(False)
-
-    def _latex_(self) -> str:
-        return self._text(True)
+        words = r"\text{{for each root }} {} \text{{ of }} {}" if style.typeset else "for each root {} of {}"
+        return style.remarked(text, words.format(style.show(field.gen()), style.show(defining_polynomial(field))))
 
 
-def _check_independent(classes: Sequence[ExponentialClass], equation: FirstOrderEquation) -> None:
+def _check_independent(classes: Sequence[ExponentialClass]) -> None:
     """
     Check the values at an ordinary point, which determine the solutions.
 
     The conjugates of a vector span the same space as its coordinates over the constants.
     """
-    constants = equation.rhs[0].parent().base_ring()
-    entries = [f for row in equation.rows for f in row] + [f for c in classes for z in c._basis for f in (c._u, *z)]
-    point = 0
-    while not all(f.denominator()(f.parent().base_ring()(point)) for f in entries):
-        point += 1
-    rows = []
+    if not classes:
+        return
+    constants, vectors, denominators = classes[0]._constants, [], []
     for group in classes:
-        there = group.field()(point)
-        for z in group._basis:
-            values = [coordinates_over(f.numerator()(there) / f.denominator()(there), constants) for f in z]
-            rows += list(zip(*values, strict=True))
+        own, others = group._fractions()
+        vectors += own
+        denominators += [*others, *(denominator for _, denominator in own)]
+    variables = len(next(iter(denominators[0])))
+    point = next(p for p in integer_points(variables) if all(value_at(terms, p) for terms in denominators))
+    rows: list[Sequence[Scalar]] = []
+    for numerators, denominator in vectors:
+        values = [value_at(terms, point) / value_at(denominator, point) for terms in numerators]
+        rows += zip(*(coordinates_over(value, constants) for value in values), strict=True)
     if rows and linear.rank(matrices.from_rows(constants, rows)) < len(rows):
         raise VerificationError("the solutions and their conjugates are linearly dependent")
 
 
 @storage.reader("exponential solutions", 1)
 @protected
-class ExponentialSolutions(Value):
+class ExponentialSolutions(ClassSequence[ExponentialClass]):
     """
     A sequence of :class:`ExponentialClass`, one for each conjugacy class.
 
@@ -151,27 +150,11 @@ class ExponentialSolutions(Value):
 
     _format = ("exponential solutions", 1)
 
-    def __init__(self, equation: FirstOrderEquation, classes: Sequence[ExponentialClass]) -> None:
-        self._equation, self._classes = equation, tuple(classes)
+    def __init__(self, equation: Value, classes: Sequence[ExponentialClass]) -> None:
+        self._equation, self._members = equation, tuple(classes)
 
     def _state(self) -> tuple[Any, ...]:
-        return self._equation, self._classes
-
-    def __hash__(self) -> int:
-        return hash(self._classes)
-
-    def __len__(self) -> int:
-        return len(self._classes)
-
-    def __iter__(self) -> Iterator[ExponentialClass]:
-        return iter(self._classes)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self._classes[index]
-
-    def dimension(self) -> int:
-        """Return the dimension of the span of all exponential solutions over the algebraic closure."""
-        return ZZ(sum(group.dimension() for group in self))
+        return self._equation, self._members
 
     def verify(self) -> bool:
         """
@@ -180,14 +163,12 @@ class ExponentialSolutions(Value):
         That no solution is missing has no short certificate, and is not checked.
         """
         for group in self:
-            group.verify()
-        _check_independent(self._classes, self._equation)
+            group._check_substitution()
+        _check_independent(self._members)
         return True
 
-    def _repr_(self) -> str:
-        return "\n".join([counted(self.dimension(), "exponential solution") + ":" * bool(self), *map(repr, self)])
-
-    def _latex_(self) -> str:
-        if not self:
-            return r"\text{No exponential solutions}"
-        return r"\begin{array}{l} " + r" \\ ".join(map(latex, self)) + r" \end{array}"
+    def _text(self, style: Style) -> str:
+        count, lines = counted(self.dimension(), "exponential solution"), [group._text(style) for group in self]
+        if style.typeset:
+            return style.lines(lines) if lines else style.words(count)
+        return style.lines([heading(count, lines), *lines])

@@ -12,14 +12,17 @@ from ..algebra import fields
 from ..algebra.fields.functions import terms_of
 from ..algebra.types import Field, Function, Scalar
 from ..local.exponential_tree import Part
-from .bases import Value
+from ..support.interrupts import protected
+from .bases import ConjugacyClass
 from .chart import Chart
 from .local_problem import LocalProblem
 from .notation import Notation
+from .style import Style
 
 
 @storage.reader("exponential part", 1)
-class ExponentialPart(Value):
+@protected
+class ExponentialPart(ConjugacyClass):
     r"""
     A conjugacy class of exponential parts: the factor `\exp(q(t))` of some solutions, where `z = c t^s`.
 
@@ -44,6 +47,7 @@ class ExponentialPart(Value):
     def __init__(self, constants: Field, chart: Chart, c: Scalar, s: int, q: Function, multiplicity: int) -> None:
         self._constants, self._chart = constants, chart
         self._c, self._s, self._q, self._multiplicity = c, int(s), q, int(multiplicity)
+        self._coefficient_field, self._branches = q.base_ring(), self._s
 
     def _state(self) -> tuple[Any, ...]:
         return self._constants, self._chart, self._c, self._s, self._q, self._multiplicity
@@ -54,14 +58,6 @@ class ExponentialPart(Value):
     def _part(self) -> Part:
         return Part(self._c, self._s, {-k: c for k, c in terms_of(self._q)}, self._multiplicity)
 
-    def field(self) -> Field:
-        """
-        Return the smallest field over which `c` and `q` can be written.
-
-        It is the field of constants, or a simple extension into which that field coerces.
-        """
-        return self._q.base_ring()
-
     def substitution(self) -> tuple[Scalar, int]:
         """Return `(c, s)` such that the local coordinate is `c t^s`."""
         return self._c, ZZ(self._s)
@@ -70,28 +66,10 @@ class ExponentialPart(Value):
         """Return `q`, a Laurent polynomial in `t` with negative powers only."""
         return self._q
 
-    def multiplicity(self) -> int:
-        """Return the number of independent solutions that each single conjugate has."""
-        return ZZ(self._multiplicity)
-
-    def conjugates(self) -> int:
-        """Return the number of exponential parts in this class."""
-        return ZZ(self._s * fields.degree_over(self.field(), self._constants))
-
-    def _text(self, typeset: bool) -> str:
-        notation = Notation(self._chart, self._c, self._s, typeset)
-        words = [notation.call("exp", notation.series(self._q)), notation.conjugates(self.field(), self._constants)]
-        if self._multiplicity > 1:
-            words.append(
-                rf"\text{{(multiplicity {self._multiplicity})}}" if typeset else f"(multiplicity {self._multiplicity})"
-            )
-        return (r"\quad " if typeset else " ").join(filter(None, words))
-
-    def _repr_(self) -> str:
-        return self._text(False)
-
-    def _latex_(self) -> str:
-        return self._text(True)
+    def _text(self, style: Style) -> str:
+        notation = Notation.at(self._chart, self._c, self._s)
+        formula = style.call("exp", notation.series(style, self._q))
+        return self._annotated(style, formula, notation.conjugates(style, self.field(), self._constants))
 
 
 def exponential_part(problem: LocalProblem, part: Part) -> ExponentialPart:

@@ -25,8 +25,8 @@ from ..local.expansion import laurent_columns
 from ..support.interrupts import protected
 from .exponential_parts import ExponentialPart
 from .local_problem import LocalProblem
-from .notation import Notation
 from .single_solution import FormalSolution
+from .style import Style
 
 
 @storage.reader("block", 1)
@@ -175,18 +175,12 @@ class FormalBlock(ExponentialPart):
         q = self._q.parent().change_ring(field)({k: embedding(c) for k, c in terms_of(self._q)})
         return FormalSolution(self._chart, embedding(self._c), self._s, q, exponent / self._s, logs)
 
-    def _text(self, typeset: bool) -> str:
+    def _text(self, style: Style) -> str:
         lines = []
         for solution in self._representatives:
-            notation = Notation(self._chart, solution.substitution()[0], self._s, typeset)
-            words = notation.conjugates(solution.field(), self._constants)
-            lines.append(solution._text(typeset) + ((r" \quad " if typeset else "\n  ") + words if words else ""))
-        return stacked(lines) if typeset else "\n".join(lines)
-
-
-def stacked(formulas: Sequence[str]) -> str:
-    """Return LaTeX formulas one below the other."""
-    return formulas[0] if len(formulas) == 1 else r"\begin{array}{l} " + r" \\ ".join(formulas) + r" \end{array}"
+            conjugates = solution._notation.conjugates(style, solution.field(), self._constants)
+            lines.append(style.remarked(solution._text(style), conjugates))
+        return style.stacked(lines)
 
 
 def _reduced(vectors: Sequence[Matrix], leading: Matrix) -> list[Matrix]:

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from math import factorial
 from typing import Any
 
 from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
-from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.symbolic.ring import SR
@@ -21,17 +20,18 @@ from ..errors import PrecisionError, VerificationError
 from ..io.shapes import checked_order
 from ..support.interrupts import protected
 from . import verification
-from .bases import Value
+from .bases import ClassSequence
 from .conjugation import all_conjugates, symbolic_conjugates
 from .exponential_parts import exponential_part
-from .formal_blocks import FormalBlock, solve_block, stacked
+from .formal_blocks import FormalBlock, solve_block
 from .local_problem import LocalProblem
 from .single_solution import FormalSolution
+from .style import Style, counted, heading
 
 
 @storage.reader("formal solutions", 1)
 @protected
-class FormalSolutions(Value):
+class FormalSolutions(ClassSequence[FormalBlock]):
     """
     A sequence of :class:`FormalBlock`, one for each conjugacy class of exponential parts.
 
@@ -57,36 +57,11 @@ class FormalSolutions(Value):
     def __init__(
         self, problem: LocalProblem, blocks: Sequence[FormalBlock], order: int, regular: bool, particular: Rows
     ) -> None:
-        self._problem, self._blocks, self._order, self._regular = problem, tuple(blocks), order, regular
+        self._problem, self._members, self._order, self._regular = problem, tuple(blocks), order, regular
         self._particular = tuple(map(tuple, particular))
 
     def _state(self) -> tuple[Any, ...]:
-        return self._problem, self._blocks, self._order, self._regular, self._particular
-
-    def __hash__(self) -> int:
-        return hash(self._blocks)
-
-    def __len__(self) -> int:
-        return len(self._blocks)
-
-    def __iter__(self) -> Iterator[FormalBlock]:
-        return iter(self._blocks)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self._blocks[index]
-
-    def dimension(self) -> int:
-        """
-        Return the number of independent solutions of the homogeneous system, conjugates included.
-
-        EXAMPLES::
-
-            sage: from sage_odesys import LinearDifferentialSystem
-            sage: R.<x> = QQ[]
-            sage: LinearDifferentialSystem([[0, 1], [0, 1/x^2]]).regular_solutions().dimension()
-            1
-        """
-        return ZZ(sum(block.multiplicity() * block.conjugates() for block in self))
+        return self._problem, self._members, self._order, self._regular, self._particular
 
     def has_logarithms(self) -> bool:
         """
@@ -217,7 +192,9 @@ class FormalSolutions(Value):
         if not problem.is_homogeneous():
             self._verify_particular()
         if not self._regular:
-            verification.check_parts(self._blocks, problem.field.base_ring(), problem.dimension())
+            parts = [([block.substitution()], [block.exponential_part()]) for block in self]
+            verification.check_count(self.dimension(), problem.dimension())
+            verification.check_parts(parts, problem.field.base_ring())
             return True
         expected = problem.regular_dimension()
         if expected is None:
@@ -238,7 +215,7 @@ class FormalSolutions(Value):
         if tuple(map(tuple, logs)) != self._particular:
             raise VerificationError("the particular solution differs from its continuation")
         ring, size = logs[0][0].parent(), len(logs)
-        last = [ring(int(k == 0)) for k in range(size)]
+        last = [ring.one()] + [ring.zero()] * (size - 1)
         series = [
             *function_matrices.transpose([[factorial(k) * f for f in entries] for k, entries in enumerate(logs)]),
             last,
@@ -246,24 +223,15 @@ class FormalSolutions(Value):
         shift = matrix(ring.base_ring(), size, size, {(k + 1, k): 1 for k in range(size - 1)})
         augmented.check_substitution(ring.base_ring().one(), 1, ring.zero(), shift, series)
 
-    def _text(self, typeset: bool) -> str:
-        kind = "regular" if self._regular else "formal"
-        count = f"{self.dimension() or 'No'} {kind} solution{'' if self.dimension() == 1 else 's'} at "
-        point, lines = self._problem.chart.point_text(typeset), [block._text(typeset) for block in self]
-        heading = rf"\text{{{count}}} {point}" if typeset else count + point
+    def _text(self, style: Style) -> str:
+        count = counted(self.dimension(), "regular solution" if self._regular else "formal solution")
+        point, lines = self._problem.chart.point_text(style), [block._text(style) for block in self]
+        title = style.words(f"{count} at ") + " " + point if style.typeset else heading(f"{count} at {point}", lines)
         if not self._particular:
-            words = "and no solution for the right-hand side, which is inconsistent"
-            lines.append(rf"\text{{{words}}}" if typeset else words)
+            lines.append(style.words("and no solution for the right-hand side, which is inconsistent"))
         elif not self._problem.is_homogeneous():
-            words = r"\text{and the particular solution }" if typeset else "and the particular solution "
-            lines.append(words + self._particular_solution()._text(typeset))
-        return stacked([heading, *lines]) if typeset else "\n".join([heading + ":" * bool(self._blocks), *lines])
-
-    def _repr_(self) -> str:
-        return self._text(False)
-
-    def _latex_(self) -> str:
-        return self._text(True)
+            lines.append(style.words("and the particular solution ") + self._particular_solution()._text(style))
+        return style.stacked([title, *lines])
 
 
 def _verify_block(problem: LocalProblem, block: FormalBlock) -> None:

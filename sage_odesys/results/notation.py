@@ -1,34 +1,26 @@
-"""Formulas in the user's variable: as text, as LaTeX and as symbolic expressions."""
+"""Formulas in the user's variables, of which there may be several: as text, as LaTeX and as symbolic expressions."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import product
+from math import inf
+from typing import TypeAlias
 
-from sage.misc.latex import latex
 from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
 
 from ..algebra import fields
-from ..algebra.fields import defining_polynomial, functions
+from ..algebra.fields import functions
 from ..algebra.fields.functions import terms_of
+from ..algebra.fields.polynomial_terms import Index, Terms
 from ..algebra.types import Expression, Field, Function, Rational, Scalar
-from ..io.symbolic import root_of_unity, to_symbolic
+from ..io.symbolic import root_of_unity, symbolic_roots, to_symbolic
 from .chart import Chart
+from .style import Style, signed_sum
 
-Terms = Iterable[tuple[int, Scalar]]
-
-
-def is_sum(text: str) -> bool:
-    """Return whether ``text`` has a sign between terms outside all brackets."""
-    while (shorter := re.sub(r"\([^(){}]*\)|\{[^(){}]*\}", "#", text)) != text:
-        text = shorter
-    return bool(re.search(r"\S\s*[-+]", text))
-
-
-def signed_sum(summands: Iterable[str]) -> str:
-    """Return the sum of some terms, each of which may start with a minus sign."""
-    first, *rest = list(summands) or ["0"]
-    return first + "".join(f" - {text[1:].lstrip()}" if text.startswith("-") else f" + {text}" for text in rest)
+Conversion: TypeAlias = Callable[[Scalar], Expression]
 
 
 class Coordinates:
@@ -41,104 +33,105 @@ class Coordinates:
 
     def __init__(self, chart: Chart, c: Scalar, s: int) -> None:
         sign = -1 if chart.is_infinite() else 1
-        self.c, self.s = c, s
+        self.s = s
         self.base = chart.coordinate**sign
         self.z_power = QQ(sign) / chart.root
         self.t_power = self.z_power / s
         self.scale = c ** (-sign * chart.root)
 
-    def symbolic(self, terms: Terms, convert: Callable[[Scalar], Expression], branch: int) -> Expression:
-        """Return a sum of powers of `t`, for the value of `t` with the number ``branch``."""
-        base, result = to_symbolic(self.base), to_symbolic(QQ.zero())
-        scaled = convert(self.scale) * base
+    def root_text(self, style: Style) -> str:
+        """Return the function of which `t` is a power."""
+        base = style.show(self.base)
+        return base if self.scale == 1 else style.product(style.show(self.scale), style.factor(base))
+
+    def power_text(self, style: Style, exponent: Scalar, atomic: bool = False) -> str:
+        """Return a power of ``base``."""
+        return style.power(style.show(self.base), exponent, atomic)
+
+    def logarithm_text(self, style: Style, power: int) -> str:
+        """Return a power of the logarithm of ``base``."""
+        return style.power(style.call("log", style.show(self.base)), QQ(power), atomic=True)
+
+
+def in_one_variable(f: Function) -> Terms:
+    """Return the terms of a Laurent polynomial or series, lowest first."""
+    return {(k,): c for k, c in terms_of(f)}
+
+
+class Notation:
+    """Sums of monomials in the `t_i`, given the :class:`Coordinates` of each in ``places``."""
+
+    def __init__(self, places: Iterable[Coordinates]) -> None:
+        self.places = list(places)
+
+    @staticmethod
+    def at(chart: Chart, c: Scalar, s: int) -> Notation:
+        """Return the notation for one variable."""
+        return Notation([Coordinates(chart, c, s)])
+
+    def _powers(self, index: Index, coefficient: Scalar) -> tuple[Scalar, list[Rational]]:
+        """Return the powers of the bases in a term. Where one is an integer, the scale moves into the coefficient."""
+        powers = [k * place.t_power for place, k in zip(self.places, index, strict=True)]
+        for place, power in zip(self.places, powers, strict=True):
+            if power.denominator() == 1 and place.scale != 1:
+                coefficient *= place.scale ** int(power)
+        return fields.tidy(coefficient), powers
+
+    def symbolic(self, terms: Terms, convert: Conversion, branches: Index) -> Expression:
+        """Return a sum of monomials, for the values of the `t_i` with the numbers ``branches``."""
+        bases = [to_symbolic(place.base) for place in self.places]
+        scaled = [convert(place.scale) * base for place, base in zip(self.places, bases, strict=True)]
         summands = []
-        for k, c in terms:
-            power = k * self.t_power
-            if power.denominator() == 1:
-                summands.append(convert(c * self.scale ** int(power)) * base**power * root_of_unity(branch * k, self.s))
-            else:
-                summands.append(convert(c) * scaled**power * root_of_unity(branch * k, self.s))
-        return result.add(*summands) if summands else result
+        for index, c in terms.items():
+            coefficient, powers = self._powers(index, c)
+            term = convert(coefficient)
+            for i, power in enumerate(powers):
+                term *= (bases[i] if power.denominator() == 1 else scaled[i]) ** power
+                if branches[i]:
+                    term *= root_of_unity(branches[i] * index[i], self.places[i].s)
+            summands.append(term)
+        return SR.zero().add(*summands) if summands else SR.zero()
 
+    def conjugations(self, field: Field, constants: Field) -> Iterator[tuple[Conversion, Index]]:
+        """Yield each map of ``field`` to the symbolic ring, with each choice of the values of the `t_i`."""
+        for roots in [{}] if field is constants else [{field: root} for root in symbolic_roots(field)]:
+            for branches in product(*(range(place.s) for place in self.places)):
+                yield partial(to_symbolic, roots=roots), branches
 
-class Notation(Coordinates):
-    """Text for the formulas of one exponential part; LaTeX if ``typeset``."""
+    def summands(self, style: Style, terms: Terms) -> list[str]:
+        """Return the text of each term."""
+        result = []
+        for index, c in terms.items():
+            coefficient, powers = self._powers(index, c)
+            factors = [
+                place.power_text(style, power)
+                if power.denominator() == 1
+                else style.power(place.root_text(style), power)
+                for place, power in zip(self.places, powers, strict=True)
+            ]
+            result.append(style.product(style.show(coefficient), style.times(factors)))
+        return result
 
-    def __init__(self, chart: Chart, c: Scalar, s: int, typeset: bool) -> None:
-        super().__init__(chart, c, s)
-        self.typeset = typeset
-        self._times = r" \, " if typeset else "*"
-
-    def show(self, value: object) -> str:
-        """Return a Sage object as text."""
-        return str(latex(value)) if self.typeset else str(value)
-
-    def words(self, text: str) -> str:
-        """Return prose for use inside a formula."""
-        return rf"\text{{{text}}}" if self.typeset else text
-
-    def bracket(self, text: str) -> str:
-        """Return ``text`` in parentheses."""
-        return rf"\left({text}\right)" if self.typeset else f"({text})"
-
-    def call(self, name: str, argument: str) -> str:
-        """Return the application of ``exp``, ``log`` or ``O``."""
-        return ("\\" if self.typeset and name != "O" else "") + name + self.bracket(argument)
-
-    def product(self, coefficient: str, monomial: str) -> str:
-        """Return a product, in which an empty ``monomial`` stands for one."""
-        if not monomial:
-            return coefficient
-        if coefficient in ("1", "-1"):
-            return coefficient[:-1] + monomial
-        return (self.bracket(coefficient) if is_sum(coefficient) else coefficient) + self._times + monomial
-
-    def power(self, base: str, exponent: Scalar, atomic: bool = False) -> str:
-        """Return a power, or the empty text for the exponent zero."""
-        if not exponent:
-            return ""
-        base = base if atomic or re.fullmatch(r"\\?\w+(_\{\w+\})?", base) else self.bracket(base)
-        if exponent == 1:
-            return base
-        if self.typeset:
-            is_rational = re.fullmatch(r"-?\d+(/\d+)?", str(exponent))
-            return f"{base}^{{{exponent if is_rational else self.show(exponent)}}}"
-        return f"{base}^{exponent}" if re.fullmatch(r"\w+", str(exponent)) else f"{base}^({exponent})"
-
-    def _scaled_base(self) -> str:
-        base = self.show(self.base)
-        if self.scale == 1:
-            return base
-        return self.product(self.show(self.scale), self.bracket(base) if is_sum(base) else base)
-
-    def _term(self, k: int, coefficient: Scalar) -> str:
-        power = k * self.t_power
-        if power.denominator() == 1:
-            return self.product(
-                self.show(fields.tidy(coefficient * self.scale ** int(power))), self.power(self.show(self.base), power)
-            )
-        return self.product(self.show(coefficient), self.power(self._scaled_base(), power))
-
-    def series(self, series: Function) -> str:
-        """Return a Laurent polynomial or series in `t`, with its O-term."""
-        summands = [self._term(k, c) for k, c in terms_of(series)]
-        if functions.is_truncated(series.parent()) and series.prec() in QQ:
-            base, power = self.show(self.base), series.prec() * self.t_power
-            summands.append(self.call("O", self.power(base, power, atomic=power == 1) or "1"))
+    def series(self, style: Style, f: Function) -> str:
+        """Return a Laurent polynomial or series in the only variable, with its O-term."""
+        [place], summands = self.places, self.summands(style, in_one_variable(f))
+        if functions.precision(f) < inf:
+            power = f.prec() * place.t_power
+            summands.append(style.call("O", place.power_text(style, power, atomic=power == 1) or "1"))
         return signed_sum(summands)
 
-    def logarithm(self, power: int) -> tuple[str, Rational]:
-        r"""Return a power of the logarithm of ``base``, and the factor that makes it that power of `\log z`."""
-        return self.power(self.call("log", self.show(self.base)), QQ(power), atomic=True), self.z_power**power
+    def power_series(self, style: Style, terms: Terms, precision: int) -> str:
+        """Return a power series that is known below a total degree, with its O-term."""
+        indices = sorted(terms, key=lambda index: (sum(index), [-k for k in index]))
+        generators = ", ".join(place.power_text(style, place.t_power, place.t_power == 1) for place in self.places)
+        error = style.power(style.call("O", generators), QQ(precision), atomic=True)
+        return signed_sum([*self.summands(style, {index: terms[index] for index in indices}), error])
 
-    def conjugates(self, field: Field, constants: Field) -> str:
+    def conjugates(self, style: Style, field: Field, constants: Field) -> str:
         """Return the words that say which conjugates a formula over ``field`` stands for."""
-        text, choices = self.words, []
-        if field is not constants:
-            choices.append(
-                text("each root ") + self.show(field.gen()) + text(" of ") + self.show(defining_polynomial(field))
-            )
-        if self.s > 1:
-            count = "both values of " if self.s == 2 else f"all {self.s} values of "
-            choices.append(text(count) + self.power(self._scaled_base(), abs(self.t_power)))
-        return text("for ") + text(" and ").join(choices) if choices else ""
+        choices = [] if field is constants else [style.each_root(field)]
+        for place in self.places:
+            if place.s > 1:
+                count = "both values of " if place.s == 2 else f"all {place.s} values of "
+                choices.append(style.words(count) + style.power(place.root_text(style), abs(place.t_power)))
+        return style.for_all(choices)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 from sage.modules.free_module_element import vector
@@ -13,15 +14,19 @@ from sage.symbolic.ring import SR
 from .. import storage
 from ..algebra import fields
 from ..algebra.fields.functions import terms_of
+from ..algebra.fields.polynomial_terms import Index
 from ..algebra.types import Expression, Field, Function, SageVector, Scalar
 from ..io.symbolic import to_symbolic
-from .bases import Value
+from ..support.interrupts import protected
+from .bases import Printed, Value
 from .chart import Chart
-from .notation import Coordinates, Notation, signed_sum
+from .notation import Conversion, Notation, in_one_variable
+from .style import Style, signed_sum
 
 
 @storage.reader("solution", 1)
-class FormalSolution(Value):
+@protected
+class FormalSolution(Printed, Value):
     r"""
     The solution `\exp(q(t)) \, z^\lambda \sum_k \phi_k(t) \log(z)^k`, where `z = c t^s` is the local coordinate.
 
@@ -80,7 +85,7 @@ class FormalSolution(Value):
 
     def symbolic(self) -> SageVector:
         """Return the known terms as a vector over the symbolic ring, in the user's variable."""
-        return vector(self._symbolic(to_symbolic, 0))
+        return vector(self._symbolic(to_symbolic, (0,)))
 
     def __call__(self, value: Any, prec: int = 53, **parameters: Any) -> SageVector:
         """
@@ -106,16 +111,22 @@ class FormalSolution(Value):
             raise ValueError(f"{missing[0]} needs a numerical value")
         return vector([entry.n(prec) for entry in entries])
 
-    def _symbolic(self, convert: Callable[[Scalar], Expression], branch: int) -> list[Expression]:
+    @cached_property
+    def _notation(self) -> Notation:
+        return Notation.at(self._chart, self._c, self._s)
+
+    def _symbolic(self, convert: Conversion, branch: Index) -> list[Expression]:
         """Return the entries, with constants mapped by ``convert``, for one of the `s` values of `t`."""
-        place = Coordinates(self._chart, self._c, self._s)
+        [place] = self._notation.places
         base = to_symbolic(place.base)
-        factor = place.symbolic(terms_of(self._q), convert, branch).exp() * base ** convert(
-            self._exponent * place.z_power
-        )
+
+        def expression(f: Function) -> Expression:
+            return self._notation.symbolic(in_one_variable(f), convert, branch)
+
+        factor = expression(self._q).exp() * base ** convert(self._exponent * place.z_power)
         logarithm = place.z_power * base.log()
         return [
-            factor * sum(place.symbolic(terms_of(f), convert, branch) * logarithm**k for k, f in enumerate(entry))
+            factor * sum(expression(f) * logarithm**k for k, f in enumerate(entry))
             for entry in zip(*self._logs, strict=True)
         ]
 
@@ -139,29 +150,18 @@ class FormalSolution(Value):
             self._chart, field.one(), self._s, q, convert(self._exponent), [[*map(image, v)] for v in self._logs]
         )
 
-    def _text(self, typeset: bool) -> str:
-        notation = Notation(self._chart, self._c, self._s, typeset)
-        factors = [notation.call("exp", notation.series(self._q))] if self._q else []
-        factors += (
-            [power]
-            if (power := notation.power(notation.show(notation.base), self._exponent * notation.z_power))
-            else []
-        )
+    def _text(self, style: Style) -> str:
+        notation, factors = self._notation, []
+        [place] = notation.places
+        if self._q:
+            factors.append(style.call("exp", notation.series(style, self._q)))
+        if self._exponent:
+            factors.append(place.power_text(style, self._exponent * place.z_power))
         entries = []
         for entry in zip(*self._logs, strict=True):
-            summands = [notation.series(entry[0])]
+            summands = [notation.series(style, entry[0])]
             for k, f in enumerate(entry[1:], 1):
-                logarithm, factor = notation.logarithm(k)
-                summands.append(
-                    notation.bracket(notation.series(f * f.base_ring()(factor))) + ("" if typeset else "*") + logarithm
-                )
+                coefficient = style.bracket(notation.series(style, f * f.base_ring()(place.z_power**k)))
+                summands.append(coefficient + ("" if style.typeset else "*") + place.logarithm_text(style, k))
             entries.append(signed_sum(summands))
-        if typeset:
-            return r" \, ".join([*factors, r"\begin{pmatrix} " + r" \\ ".join(entries) + r" \end{pmatrix}"])
-        return " * ".join([*factors, "(\n    " + ",\n    ".join(entries) + ")"])
-
-    def _repr_(self) -> str:
-        return self._text(False)
-
-    def _latex_(self) -> str:
-        return self._text(True)
+        return style.solution(factors, entries)

@@ -16,6 +16,7 @@ from ..errors import VerificationError
 from ..support.interrupts import protected
 from .bases import Value
 from .solved_equations import Equation, Vector
+from .style import counted, heading
 
 
 def frozen_vector(entries: Vector) -> SageVector:
@@ -23,11 +24,6 @@ def frozen_vector(entries: Vector) -> SageVector:
     result = vector(entries[0].parent(), entries)
     result.set_immutable()
     return result
-
-
-def counted(number: int, noun: str) -> str:
-    """Return words such as ``2 rational solutions``."""
-    return f"{number or 'No'} {noun}{'' if number == 1 else 's'}"
 
 
 @storage.reader("solution space", 1)
@@ -141,7 +137,7 @@ class SolutionSpace(Value):
                 if self._particular is None
                 else [f"Particular {noun}:", self._line(self._particular)]
             )
-        lines.append(counted(len(self._basis), noun) + suffix + ":" * bool(self._basis))
+        lines.append(heading(counted(len(self._basis), noun) + suffix, self._basis))
         return "\n".join([*lines, *map(self._line, self._basis)])
 
     def _latex_(self) -> str:

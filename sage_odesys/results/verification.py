@@ -8,7 +8,10 @@ shares only arithmetic with the solver.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import product
 from math import inf
+from random import Random
+from typing import TypeAlias
 
 from ..algebra import fields, matrices
 from ..algebra.fields import functions
@@ -18,7 +21,12 @@ from ..algebra.matrices import graphs, linear
 from ..algebra.matrices.function_matrices import Rows
 from ..algebra.types import Field, Function, Polynomial, SageMatrix, Scalar
 from ..errors import VerificationError
-from .exponential_parts import ExponentialPart
+
+PartData: TypeAlias = tuple[Sequence[tuple[Scalar, int]], Sequence[Function]]
+"""A class of exponential parts: for each variable the pair `(c, s)`, and for each the polynomial `q`."""
+
+_TRIAL_POINTS = 20
+"""At how many points two exponential parts must agree to be reported as equal."""
 
 
 def _cleared_row(row: Sequence[Function], length: int) -> list[tuple[list[tuple[int, Scalar]], float]]:
@@ -170,36 +178,43 @@ def check_rank(exponents: SageMatrix, series: Callable[[int], Rows], largest_ord
         order *= 2
 
 
-def _values_polynomial(part: ExponentialPart, constants: Field, point: int) -> Polynomial:
-    """Return the polynomial over ``constants`` whose roots are the values of all conjugates of `q` at `z = point`."""
-    field, (c, s) = part.field(), part.substitution()
+def _values_polynomial(part: PartData, constants: Field, point: Sequence[int]) -> Polynomial:
+    r"""
+    Return the polynomial over ``constants`` whose roots are the values of all conjugates of `\sum q_i` at `z = point`.
+
+    It is the characteristic polynomial of the product with that sum, on the monomials in the `t_i` and the generator.
+    """
+    substitution, qs = part
+    field = qs[0].base_ring()
     degree = fields.degree_over(field, constants)
+    basis = {index: k for k, index in enumerate(product(*(range(s) for _, s in substitution), range(degree)))}
     entries: dict[tuple[int, int], Scalar] = {}
-    for j in range(s):
-        for k, a in terms_of(part.exponential_part()):
-            turns, i = divmod(j + k, s)
-            value = a * (point / c) ** turns
-            for column in range(degree):
-                image = [value] if field is constants else fields.coordinates(value * field.gen() ** column)
-                for row, coordinate in enumerate(image):
-                    position = i * degree + row, j * degree + column
+    for index, column in basis.items():
+        for i, (q, (c, s)) in enumerate(zip(qs, substitution, strict=True)):
+            for k, a in terms_of(q):
+                turns, power = divmod(index[i] + k, s)
+                value = a * (point[i] / c) ** turns
+                image = [value] if field is constants else fields.coordinates(value * field.gen() ** index[-1])
+                for j, coordinate in enumerate(image):
+                    position = basis[(*index[:i], power, *index[i + 1 : -1], j)], column
                     entries[position] = entries.get(position, 0) + coordinate
-    return linear.charpoly(matrices.from_dict(constants, s * degree, s * degree, entries))
+    return linear.charpoly(matrices.from_dict(constants, len(basis), len(basis), entries))
 
 
-def check_parts(parts: Sequence[ExponentialPart], constants: Field, dimension: int) -> None:
-    """Check that the conjugates of the parts are all different and account for ``dimension`` solutions."""
-    count = sum(part.multiplicity() * part.conjugates() for part in parts)
+def check_count(count: int, dimension: int) -> None:
+    """Check that no solution is missing."""
     if count != dimension:
         raise VerificationError(f"there are {count} solutions instead of {dimension}")
-    powers = [k for part in parts for k, _ in terms_of(part.exponential_part())]
-    if any(k >= 0 for k in powers):
+
+
+def check_parts(parts: Sequence[PartData], constants: Field) -> None:
+    """Check that the conjugates of some exponential parts are all different, by their values at one point."""
+    if any(k >= 0 for _, qs in parts for q in qs for k, _ in terms_of(q)):
         raise VerificationError("an exponential part has a term without a pole")
-    # The discriminant is a polynomial in 1/z, so it has no more roots than this.
-    for point in range(1, 2 - dimension**2 * min(powers, default=0)):
-        product = fields.polynomials_over(constants).prod(
-            [_values_polynomial(part, constants, point) for part in parts]
-        )
-        if product.gcd(product.derivative()).is_constant():
+    generator, variables = Random(0), max((len(qs) for _, qs in parts), default=0)
+    for trial in range(_TRIAL_POINTS):
+        point = [generator.randint(1, 4 ** (trial + 1)) for _ in range(variables)]
+        values = fields.polynomials_over(constants).prod([_values_polynomial(p, constants, point) for p in parts])
+        if values.gcd(values.derivative()).is_constant():
             return
     raise VerificationError("two exponential parts, or two conjugates of one, are equal")

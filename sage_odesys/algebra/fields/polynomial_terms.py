@@ -64,7 +64,7 @@ def value_at(terms: Terms, point: Sequence[Any]) -> Any:
     return sum(c * prod(p**k for p, k in zip(point, index, strict=True) if k) for index, c in terms.items())
 
 
-def to_terms(polynomial: Any) -> dict[Index, Scalar]:
+def to_terms(polynomial: Any) -> Terms:
     """Return the nonzero coefficients of a polynomial in one or more variables."""
     return {exponent_tuple(k): c for k, c in polynomial.dict().items()}
 

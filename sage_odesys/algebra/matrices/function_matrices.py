@@ -25,6 +25,11 @@ def transpose(rows: Rows) -> Rows:
     return list(zip(*rows, strict=True))
 
 
+def frozen(rows: Rows) -> Rows:
+    """Return a matrix as a tuple of tuples."""
+    return tuple(map(tuple, rows))
+
+
 def identity(field: Field, size: int) -> Rows:
     """Return the identity matrix."""
     return [[field.one() if i == j else field.zero() for j in range(size)] for i in range(size)]

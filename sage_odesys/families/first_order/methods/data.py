@@ -21,6 +21,7 @@ from ....algebra.types import Field, Function, SageMatrix, SageVector
 from ....io import shapes
 from ....io.text import writing
 from ....results.chart import Chart
+from ....results.style import LATEX
 from ....support.interrupts import protected
 from ....transforms.gauge import pulled_back
 from ...holder import FunctionHolder
@@ -94,7 +95,7 @@ class SystemData(FunctionHolder):
         return str(
             text
             if chart.is_identity()
-            else rf"{text} \quad \text{{in the local coordinate at }} {chart.point_text(True)}"
+            else rf"{text} \quad \text{{in the local coordinate at }} {chart.point_text(LATEX)}"
         )
 
     def matrix(self) -> SageMatrix:

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from importlib import import_module
 from typing import Any, TypeVar
 
-from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 from sage.structure.element import RingElement, get_coercion_model
@@ -20,14 +19,15 @@ from ....algebra.fields import functions
 from ....algebra.types import Function
 from ....io import entries, shapes
 from ....io.symbolic import to_symbolic
-from ....results.notation import is_sum, signed_sum
+from ....results.bases import Printed
+from ....results.style import Style, signed_sum
 from ....support.interrupts import protected
 
 L = TypeVar("L", bound="OperatorArithmetic")
 
 
 @protected
-class OperatorArithmetic(RingElement):
+class OperatorArithmetic(Printed, RingElement):
     r"""The operator `\sum a_i D^i`, with `D f = f D + f'`."""
 
     def __init__(self, parent: Any, coefficients: Iterable[Function]) -> None:
@@ -56,24 +56,18 @@ class OperatorArithmetic(RingElement):
     def __bool__(self) -> bool:
         return bool(self._coefficients)
 
-    def _text(self, typeset: bool) -> str:
-        name = self.parent().latex_variable_names()[0] if typeset else self.parent().variable_name()
+    def _text(self, style: Style) -> str:
+        name = self.parent().latex_variable_names()[0] if style.typeset else self.parent().variable_name()
         summands = []
         for i, f in reversed(list(enumerate(self._coefficients))):
-            text = str(latex(f) if typeset else f)
-            power = name if i == 1 else f"{name}^{{{i}}}" if typeset else f"{name}^{i}"
-            if i and text in ("1", "-1"):
-                summands.append(text[:-1] + power)
-            elif not functions.is_zero(f):
-                text = (rf"\left({text}\right)" if typeset else f"({text})") if i and is_sum(text) else text
-                summands.append(text + ((" " if typeset else "*") + power if i else ""))
+            if functions.is_zero(f):
+                continue
+            text, power = style.show(f), style.power(name, i, atomic=True)
+            if style.typeset and i and text not in ("1", "-1"):
+                summands.append(f"{style.factor(text)} {power}")
+            else:
+                summands.append(style.product(text, power))
         return signed_sum(summands)
-
-    def _repr_(self) -> str:
-        return self._text(False)
-
-    def _latex_(self) -> str:
-        return self._text(True)
 
     def _add_(self: L, other: L) -> L:
         return self._new(ore.add(self._coefficients, other._coefficients))

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
 from itertools import groupby
 from typing import Any
 
-from sage.misc.latex import latex
 from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
@@ -22,9 +21,10 @@ from ....algebra.types import Polynomial, Rational, Scalar
 from ....poles.cleared_system import ClearedSystem, cleared
 from ....poles.place_invariants import invariants_at
 from ....poles.places import is_singular
-from ....results.bases import Value
+from ....results.bases import Printed, ResultSequence, Value
 from ....results.chart import Chart
 from ....results.exponential_parts import ExponentialPart
+from ....results.style import Style
 from ....support import parallel
 from ....support.interrupts import protected
 
@@ -33,7 +33,7 @@ _HEADINGS = ("point", "kind", "true Poincare rank", "Katz invariant", "exponenti
 
 @storage.reader("singular point", 1)
 @protected
-class SingularPoint(Value):
+class SingularPoint(Printed, Value):
     """
     One row of :class:`LocalData`: the invariants at infinity, or at a root of an irreducible polynomial.
 
@@ -107,45 +107,44 @@ class SingularPoint(Value):
         chosen = [own for other, own in zip(self._parts, self._exponents, strict=True) if part is None or part == other]
         return [-f[0] if f.degree() == 1 else f for own in chosen for f in own]
 
-    def _lines(self, typeset: bool) -> list[list[str]]:
+    def _lines(self, style: Style) -> list[list[str]]:
         """Return the cells of one line for each exponential part."""
-        show, words = (latex, r"\text{{{}}}".format) if typeset else (str, str)
+        show, words = style.show, style.words
         first = [
-            self._chart.point_text(typeset),
+            self._chart.point_text(style),
             words(self._kind),
             show(self.true_poincare_rank()),
             show(self.katz_invariant()),
         ]
         lines: list[list[str]] = []
         for part, own in zip(self._parts, self._exponents, strict=True):
-            texts = [show(-f[0]) if f.degree() == 1 else words("roots of ") + show(f) for f in own]
+            texts = [
+                show(-f[0]) if f.degree() == 1 else words("roots of ") + (" " if style.typeset else "") + show(f)
+                for f in own
+            ]
             runs = [(text, len(list(run))) for text, run in groupby(map(str, texts))]
             exponents = ", ".join(text + (words(f" ({count} times)") if count > 1 else "") for text, count in runs)
             lines.append([*([""] * len(first) if lines else map(str, first)), str(show(part)), exponents])
         return lines
 
-    def _repr_(self) -> str:
-        return _table([self])
-
-    def _latex_(self) -> str:
-        return _array([self])
+    def _text(self, style: Style) -> str:
+        return _table(style, [self])
 
 
-def _table(rows: Sequence[SingularPoint]) -> str:
-    lines = [list(_HEADINGS), *(line for row in rows for line in row._lines(False))]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
-
-
-def _array(rows: Sequence[SingularPoint]) -> str:
-    heading = " & ".join(rf"\text{{{word}}}" for word in _HEADINGS).replace("Poincare", r"Poincar\'e")
-    body = " \\\\\n".join(" & ".join(line) for row in rows for line in row._lines(True))
-    return f"\\begin{{array}}{{llccll}}\n{heading} \\\\ \\hline\n{body}\n\\end{{array}}"
+def _table(style: Style, rows: Sequence[SingularPoint]) -> str:
+    headings = [style.words(word) for word in _HEADINGS]
+    lines = [line for row in rows for line in row._lines(style)]
+    if style.typeset:
+        top = " & ".join(headings).replace("Poincare", r"Poincar\'e")
+        body = " \\\\\n".join(" & ".join(line) for line in lines)
+        return f"\\begin{{array}}{{llccll}}\n{top} \\\\ \\hline\n{body}\n\\end{{array}}"
+    widths = [max(map(len, column)) for column in zip(headings, *lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in (headings, *lines))
 
 
 @storage.reader("local data", 1)
 @protected
-class LocalData(Value):
+class LocalData(ResultSequence[SingularPoint]):
     r"""
     A sequence of :class:`SingularPoint`, in the order of ``singularities()``, that prints as a table.
 
@@ -163,28 +162,13 @@ class LocalData(Value):
     _format = ("local data", 1)
 
     def __init__(self, rows: Sequence[SingularPoint]) -> None:
-        self._rows = tuple(rows)
+        self._members = tuple(rows)
 
     def _state(self) -> tuple[Any, ...]:
-        return (self._rows,)
+        return (self._members,)
 
-    def __hash__(self) -> int:
-        return hash(self._rows)
-
-    def __len__(self) -> int:
-        return len(self._rows)
-
-    def __iter__(self) -> Iterator[SingularPoint]:
-        return iter(self._rows)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self._rows[index]
-
-    def _repr_(self) -> str:
-        return _table(self._rows) if self._rows else "No singularities"
-
-    def _latex_(self) -> str:
-        return _array(self._rows) if self._rows else r"\text{No singularities}"
+    def _text(self, style: Style) -> str:
+        return _table(style, self._members) if self else style.words("No singularities")
 
 
 def _row(system: ClearedSystem, pole: int | None) -> SingularPoint:
@@ -209,5 +193,7 @@ def _row(system: ClearedSystem, pole: int | None) -> SingularPoint:
 def local_data(rows: Rows, executor: Executor | None) -> LocalData:
     """Return the table for the system with the matrix ``rows``."""
     system = cleared(rows)
-    poles = [*range(len(system.poles.factors)), *[None] * is_singular(system, None)]
+    poles: list[int | None] = list(range(len(system.poles.factors)))
+    if is_singular(system, None):
+        poles.append(None)
     return LocalData(parallel.mapped(partial(_row, system), poles, executor))

@@ -25,6 +25,7 @@ from ....io import shapes
 from ....io.shapes import choice
 from ....io.symbolic import to_symbolic
 from ....results.chart import Chart
+from ....results.style import LATEX, PLAIN, Style
 from ....support.interrupts import protected
 from ...first_order.element import (
     DifferentialOperatorRing,
@@ -106,12 +107,12 @@ class OperatorData(FunctionHolder):
             self._field, next(name for name in ("theta", "vartheta", None) if name not in taken) if euler else None
         )
 
-    def _cells(self, typeset: bool) -> list[list[str]]:
+    def _cells(self, style: Style) -> list[list[str]]:
         ring = self._scalar_ring(self._euler)
-        return [[ring.element_class(ring, entry)._text(typeset) for entry in row] for row in self._entries]
+        return [[ring.element_class(ring, entry)._text(style) for entry in row] for row in self._entries]
 
     def _repr_(self) -> str:
-        cells = self._cells(False)
+        cells = self._cells(PLAIN)
         width = max(len(cell) for row in cells for cell in row)
         lines = ["[" + " ".join(cell.rjust(width) for cell in row) + "]" for row in cells]
         if not self._chart.is_identity():
@@ -121,10 +122,10 @@ class OperatorData(FunctionHolder):
         return "\n".join(lines)
 
     def _latex_(self) -> str:
-        text = r"\begin{pmatrix} " + r" \\ ".join(map(" & ".join, self._cells(True))) + r" \end{pmatrix}"
+        text = LATEX.matrix(self._cells(LATEX))
         if self._chart.is_identity():
             return text
-        return rf"{text} \quad \text{{in the local coordinate at }} {self._chart.point_text(True)}"
+        return rf"{text} \quad \text{{in the local coordinate at }} {self._chart.point_text(LATEX)}"
 
     def _operand(self: L, other: Any, size: int) -> tuple[L, L]:
         """Return this operator and ``other`` over one field; a scalar stands for a square matrix of the given size."""

@@ -22,6 +22,7 @@ from ....errors import VerificationError
 from ....io import shapes
 from ....io.symbolic import to_symbolic
 from ....results.bases import Value
+from ....results.style import counted
 from ....support.interrupts import protected
 from ...first_order.element import LinearDifferentialSystem, system_at
 from ..algorithms import arithmetic, decoupling, row_column
@@ -30,10 +31,6 @@ from ..algorithms.workspace import Workspace
 
 if TYPE_CHECKING:
     from ..methods.reduced_forms import ReducedForms
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number or 'no'} {noun}{'' if number == 1 else 's'}"
 
 
 @storage.reader("decoupling", 1)
@@ -280,10 +277,9 @@ class Decoupling(Value):
 
     def _summary(self) -> str:
         m, n = self._operator.dimensions()
-        size = len(self._system)
-        return (
-            f"a first-order system of size {size}" if size else "no differential equation"
-        ) + f", {_counted(n - self._rank, 'free function')} and {_counted(m - self._rank, 'compatibility condition')}"
+        system = f"a first-order system of size {len(self._system)}" if self._system else "no differential equation"
+        free, conditions = counted(n - self._rank, "free function"), counted(m - self._rank, "compatibility condition")
+        return f"{system}, {free} and {conditions}".lower()
 
     def _is_violated(self) -> bool:
         values = [condition(self._rhs)[0] for condition in self.compatibility_conditions()]

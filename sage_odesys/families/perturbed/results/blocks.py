@@ -12,25 +12,24 @@ from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from .... import storage
-from ....algebra import fields
-from ....algebra.fields import defining_polynomial, functions
+from ....algebra.fields import functions
 from ....algebra.fields.evaluation import Evaluation
 from ....algebra.fields.functions import terms_of
 from ....algebra.matrices import function_matrices
-from ....algebra.matrices.function_matrices import Rows
-from ....algebra.types import Expression, Field, Function, Rational, SageMatrix, Scalar
+from ....algebra.matrices.function_matrices import Rows, frozen
+from ....algebra.types import Expression, Function, Rational, SageMatrix, Scalar
 from ....errors import VerificationError
 from ....io.symbolic import symbolic_roots
 from ....local.exponential_tree import Part
 from ....local.germ import pole_order
-from ....results.bases import Value
+from ....results.bases import ConjugacyClass
 from ....results.chart import Chart
 from ....results.notation import Notation
+from ....results.style import Style
 from ....support.interrupts import protected
 from ..algorithms import turning
 from ..algorithms.eps_fields import EpsFields, root_name
 from ..algorithms.quadrature import Quadrature
-from .split_form import frozen
 from .verification import Claim, check_blocks
 
 if TYPE_CHECKING:
@@ -45,7 +44,7 @@ def integrand_of(frame: EpsFields, part: Part) -> Function:
 
 @storage.reader("exponential integrand", 1)
 @protected
-class ExponentialIntegrand(Value):
+class ExponentialIntegrand(ConjugacyClass):
     r"""
     A class of exponential integrands: the factor `\exp(\int u \, dx)` of some solutions.
 
@@ -75,16 +74,13 @@ class ExponentialIntegrand(Value):
     def __init__(self, system: PerturbedData, s: int, u: Function, multiplicity: int) -> None:
         self._system, self._frame = system, system._frame
         self._s, self._u, self._multiplicity = int(s), u, int(multiplicity)
+        self._constants, self._coefficient_field = self._frame.in_x.field, u.base_ring()
 
     def _state(self) -> tuple[Any, ...]:
         return self._system, self._s, self._u, self._multiplicity
 
     def __hash__(self) -> int:
         return hash((self._s, self._multiplicity, tuple(self._u.exponents())))
-
-    def field(self) -> Field:
-        """Return the smallest field that holds the coefficients of `u`: K(x), or a simple extension of it."""
-        return self._u.base_ring()
 
     def ramification(self) -> int:
         r"""Return the `s` for which the series are written in `\varepsilon^{1/s}`."""
@@ -101,23 +97,10 @@ class ExponentialIntegrand(Value):
         r"""Return the nonzero coefficients of `u`, keyed by the exponent of `\varepsilon`."""
         return self._terms(self._u)
 
-    def multiplicity(self) -> int:
-        """Return the number of independent solutions that each single conjugate has."""
-        return ZZ(self._multiplicity)
-
-    def conjugates(self) -> int:
-        """Return the number of integrands in this class, which is the degree of the field over K(x)."""
-        return ZZ(fields.degree_over(self.field(), self._frame.in_x.field))
-
     def _quadratures(self) -> list[Quadrature]:
         """Return the way into the symbolic ring for each conjugate."""
         field, in_x = self.field(), self._frame.in_x
-        try:
-            roots = [None] if field is in_x.field else symbolic_roots(field)
-        except ValueError:
-            raise ValueError(
-                f"the symbolic ring has no expression for the roots of {defining_polynomial(field)}"
-            ) from None
+        roots = [None] if field is in_x.field else symbolic_roots(field)
         return [Quadrature(in_x, field, root) for root in roots]
 
     def _expression(self, f: Function, convert: Callable[[Scalar], Expression]) -> Expression:
@@ -128,29 +111,18 @@ class ExponentialIntegrand(Value):
         """Return all conjugates of `u` in the symbolic ring."""
         return [self._expression(self._u, quadrature.expression) for quadrature in self._quadratures()]
 
-    def _notation(self, typeset: bool, ramified: bool = True) -> Notation:
-        chart = Chart(functions.rational_functions(QQ, self._frame.parameter).gen())
-        return Notation(chart, QQ.one(), self._s if ramified else 1, typeset)
+    def _series_text(self, style: Style, f: Function) -> str:
+        return Notation.at(Chart.identity(QQ, self._frame.parameter), QQ.one(), self._s).series(style, f)
 
-    def _exponential(self, f: Function, typeset: bool) -> str:
-        notation = self._notation(typeset)
-        text, x = notation.series(f), notation.show(self._system.variable())
-        return notation.call("exp", rf"\int {notation.bracket(text)} \, d{x}" if typeset else f"integral({text}, {x})")
+    def _exponential(self, style: Style, f: Function) -> str:
+        text, x = self._series_text(style, f), style.show(self._system.variable())
+        return style.call("exp", rf"\int {style.bracket(text)} \, d{x}" if style.typeset else f"integral({text}, {x})")
 
-    def _choices(self, typeset: bool) -> str:
-        return self._notation(typeset, ramified=False).conjugates(self.field(), self._frame.in_x.field)
+    def _choices(self, style: Style) -> str:
+        return style.for_all([] if self.field() is self._constants else [style.each_root(self.field())])
 
-    def _text(self, typeset: bool) -> str:
-        words = [self._exponential(self._u, typeset), self._choices(typeset)]
-        if self._multiplicity > 1:
-            words.append(self._notation(typeset).words(f"(multiplicity {self._multiplicity})"))
-        return (r"\quad " if typeset else " ").join(filter(None, words))
-
-    def _repr_(self) -> str:
-        return self._text(False)
-
-    def _latex_(self) -> str:
-        return self._text(True)
+    def _text(self, style: Style) -> str:
+        return self._annotated(style, self._exponential(style, self._u), self._choices(style))
 
 
 @storage.reader("perturbed block", 1)
@@ -275,25 +247,18 @@ class PerturbedBlock(ExponentialIntegrand):
         check_blocks(self._system._rows, self._frame.variable, [self._claim()], self._order * self._frame.root)
         return True
 
-    def _text(self, typeset: bool) -> str:
-        notation, choices = self._notation(typeset), self._choices(typeset)
-        columns = [[notation.series(f) for f in row] for row in self._cut(self._columns)]
-        scalar = self._multiplicity == 1
-        head = self._exponential(self._scalar("") if scalar else self._u, typeset)
-        rest = [[notation.series(f) for f in row] for row in self._cut(self._rest)]
-        if typeset:
-            text = rf"{head} \, {_pmatrix(columns)}" + ("" if scalar else rf" Z, \quad Z' = {_pmatrix(rest)} Z")
-            return text + rf"\quad {choices}" * bool(choices)
-        if scalar:
-            text = f"{head} * (\n    " + ",\n    ".join(f for [f] in columns) + ")"
+    def _text(self, style: Style) -> str:
+        t, r = (
+            [[self._series_text(style, f) for f in row] for row in self._cut(rows)]
+            for rows in (self._columns, self._rest)
+        )
+        if self._multiplicity == 1:
+            text = style.solution([self._exponential(style, self._scalar("printing"))], [f for [f] in t])
+        elif style.typeset:
+            text = rf"{self._exponential(style, self._u)} \, {style.matrix(t)} Z, \quad Z' = {style.matrix(r)} Z"
         else:
-            text = f"{head} * T*Z, where Z' = R*Z,\nT = {_nested(columns)}\nR = {_nested(rest)}"
-        return text + f"\n{choices}" * bool(choices)
-
-
-def _pmatrix(rows: list[list[str]]) -> str:
-    return r"\begin{pmatrix} " + r" \\ ".join(" & ".join(row) for row in rows) + r" \end{pmatrix}"
-
-
-def _nested(rows: list[list[str]]) -> str:
-    return "[" + ",\n     ".join("[" + ", ".join(row) + "]" for row in rows) + "]"
+            text = f"{self._exponential(style, self._u)} * T*Z, where Z' = R*Z,"
+            text += f"\nT = {style.matrix(t)}\nR = {style.matrix(r)}"
+        if choices := self._choices(style):
+            text += (r"\quad " if style.typeset else "\n") + choices
+        return text

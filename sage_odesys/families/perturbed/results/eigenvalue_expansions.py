@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sage.rings.infinity import Infinity
@@ -11,24 +10,20 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from .... import storage
-from ....algebra import fields
-from ....algebra.fields import defining_polynomial
-from ....algebra.fields.functions import terms_of
-from ....algebra.matrices.function_matrices import Rows
-from ....algebra.types import Expression, Field, Function, Rational, Scalar
+from ....algebra.matrices.function_matrices import Rows, frozen
+from ....algebra.types import Expression, Function, Rational, Scalar
 from ....errors import VerificationError
-from ....io.symbolic import symbolic_roots, to_symbolic
-from ....results.bases import Value
+from ....results.bases import ClassSequence, ConjugacyClass
 from ....results.chart import Chart
-from ....results.notation import Notation
+from ....results.notation import Notation, in_one_variable
+from ....results.style import Style, counted
 from ....support.interrupts import protected
 from ..algorithms import characteristic
-from .split_form import frozen
 
 
 @storage.reader("eigenvalue expansion", 1)
 @protected
-class EigenvalueExpansion(Value):
+class EigenvalueExpansion(ConjugacyClass):
     r"""
     A conjugacy class of eigenvalues: a series in `t`, where the local coordinate is `c t^s`.
 
@@ -55,6 +50,7 @@ class EigenvalueExpansion(Value):
     def __init__(self, rows: Rows, chart: Chart, c: Scalar, s: int, series: Function, multiplicity: int) -> None:
         self._rows, self._chart, self._constants = frozen(rows), chart, rows[0][0].parent().base_ring()
         self._c, self._s, self._series, self._multiplicity = c, int(s), series, int(multiplicity)
+        self._coefficient_field, self._branches = series.base_ring(), self._s
 
     def _state(self) -> tuple[Any, ...]:
         return self._rows, self._chart, self._c, self._s, self._series, self._multiplicity
@@ -65,10 +61,6 @@ class EigenvalueExpansion(Value):
 
     def __hash__(self) -> int:
         return hash((self._s, self._multiplicity, tuple(self._series.exponents())))
-
-    def field(self) -> Field:
-        """Return the smallest field over which `c` and the series can be written."""
-        return self._series.base_ring()
 
     def substitution(self) -> tuple[Scalar, int]:
         """Return `(c, s)` such that the local coordinate is `c t^s`."""
@@ -82,43 +74,20 @@ class EigenvalueExpansion(Value):
         """Return the valuation in the local coordinate, which is ``oo`` for the eigenvalue zero."""
         return QQ(self._series.valuation()) / self._s if self._series else Infinity
 
-    def multiplicity(self) -> int:
-        """Return the number of eigenvalues that have each single conjugate as their expansion."""
-        return ZZ(self._multiplicity)
-
-    def conjugates(self) -> int:
-        """Return the number of expansions in this class."""
-        return ZZ(self._s * fields.degree_over(self.field(), self._constants))
-
     def symbolic(self) -> list[Expression]:
         """Return all conjugates in the symbolic ring, in the user's variable and without O-terms."""
-        field, notation = self.field(), Notation(self._chart, self._c, self._s, False)
-        try:
-            choices = [{}] if field is self._constants else [{field: root} for root in symbolic_roots(field)]
-        except ValueError:
-            raise ValueError(
-                f"the symbolic ring has no expression for the roots of {defining_polynomial(field)}"
-            ) from None
-        terms = terms_of(self._series)
-        return [notation.symbolic(terms, partial(to_symbolic, roots=r), j) for r in choices for j in range(self._s)]
+        notation, terms = Notation.at(self._chart, self._c, self._s), in_one_variable(self._series)
+        return [notation.symbolic(terms, *choice) for choice in notation.conjugations(self.field(), self._constants)]
 
     def verify(self) -> bool:
         """Check on the characteristic polynomial that as many eigenvalues as stated have this expansion."""
         check_classes(self._rows, [self])
         return True
 
-    def _text(self, typeset: bool) -> str:
-        notation = Notation(self._chart, self._c, self._s, typeset)
-        words = [notation.series(self._series), notation.conjugates(self.field(), self._constants)]
-        if self._multiplicity > 1:
-            words.append(notation.words(f"(multiplicity {self._multiplicity})"))
-        return (r"\quad " if typeset else " ").join(filter(None, words))
-
-    def _repr_(self) -> str:
-        return self._text(False)
-
-    def _latex_(self) -> str:
-        return self._text(True)
+    def _text(self, style: Style) -> str:
+        notation = Notation.at(self._chart, self._c, self._s)
+        conjugates = notation.conjugates(style, self.field(), self._constants)
+        return self._annotated(style, notation.series(style, self._series), conjugates)
 
 
 def check_classes(rows: Rows, classes: Sequence[EigenvalueExpansion]) -> None:
@@ -136,7 +105,7 @@ def check_classes(rows: Rows, classes: Sequence[EigenvalueExpansion]) -> None:
 
 @storage.reader("eigenvalue expansions", 1)
 @protected
-class EigenvalueExpansions(Value):
+class EigenvalueExpansions(ClassSequence[EigenvalueExpansion]):
     """
     A sequence with one :class:`EigenvalueExpansion` for each conjugacy class, by increasing leading exponent.
 
@@ -155,43 +124,24 @@ class EigenvalueExpansions(Value):
     _format = ("eigenvalue expansions", 1)
 
     def __init__(self, classes: Iterable[EigenvalueExpansion]) -> None:
-        self._classes = tuple(classes)
+        self._members = tuple(classes)
 
     def _state(self) -> tuple[Any, ...]:
-        return (self._classes,)
-
-    def __hash__(self) -> int:
-        return hash(self._classes)
-
-    def __len__(self) -> int:
-        return len(self._classes)
-
-    def __iter__(self) -> Iterator[EigenvalueExpansion]:
-        return iter(self._classes)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self._classes[index]
-
-    def dimension(self) -> int:
-        """Return the number of eigenvalues, with conjugates and multiplicities."""
-        return ZZ(sum(value.multiplicity() * value.conjugates() for value in self._classes))
+        return (self._members,)
 
     def symbolic(self) -> list[Expression]:
         """Return all eigenvalues in the symbolic ring, with repetition and without O-terms."""
-        return [f for value in self._classes for f in value.symbolic() for _ in range(value.multiplicity())]
+        return [f for value in self._members for f in value.symbolic() for _ in range(value.multiplicity())]
 
     def verify(self) -> bool:
         """Check each class on the characteristic polynomial, that the classes are disjoint, and the count."""
-        rows = self._classes[0]._rows
+        rows = self._members[0]._rows
         if self.dimension() != len(rows):
             raise VerificationError(f"there are {self.dimension()} eigenvalues, not {len(rows)}")
-        check_classes(rows, self._classes)
+        check_classes(rows, self._members)
         return True
 
-    def _repr_(self) -> str:
-        count = self.dimension()
-        heading = f"{count} eigenvalue{'s' * (count > 1)} at {self._classes[0]._chart.point_text()}:"
-        return "\n".join([heading, *map(repr, self._classes)])
-
-    def _latex_(self) -> str:
-        return r"\begin{array}{l} " + r" \\ ".join(value._latex_() for value in self._classes) + r" \end{array}"
+    def _text(self, style: Style) -> str:
+        lines = [value._text(style) for value in self]
+        title = f"{counted(self.dimension(), 'eigenvalue')} at {self[0]._chart.point_text()}:"
+        return style.lines(lines if style.typeset else [title, *lines])

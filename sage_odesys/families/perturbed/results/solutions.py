@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from math import ceil, lcm
 from typing import TYPE_CHECKING, Any
@@ -18,7 +18,8 @@ from ....algebra.types import Rational, SageMatrix
 from ....errors import VerificationError
 from ....local.exponential_tree import Part
 from ....local.local_system import ThetaSystem
-from ....results.bases import Value
+from ....results.bases import ClassSequence
+from ....results.style import Style, counted
 from ....support.interrupts import protected
 from ....support.settings import limits
 from ..algorithms.formal_reduction import block_of, is_scalar_equation, lost_order
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 
 @storage.reader("perturbed solutions", 1)
 @protected
-class PerturbedSolutions(Value):
+class PerturbedSolutions(ClassSequence[PerturbedBlock]):
     r"""
     A sequence with one :class:`PerturbedBlock` for each class of exponential integrands.
 
@@ -59,30 +60,14 @@ class PerturbedSolutions(Value):
     _format = ("perturbed solutions", 1)
 
     def __init__(self, system: PerturbedData, blocks: Iterable[PerturbedBlock], order: int) -> None:
-        self._system, self._blocks, self._order = system, tuple(blocks), int(order)
+        self._system, self._members, self._order = system, tuple(blocks), int(order)
 
     def _state(self) -> tuple[Any, ...]:
-        return self._system, self._blocks, self._order
-
-    def __hash__(self) -> int:
-        return hash((self._blocks, self._order))
-
-    def __len__(self) -> int:
-        return len(self._blocks)
-
-    def __iter__(self) -> Iterator[PerturbedBlock]:
-        return iter(self._blocks)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self._blocks[index]
+        return self._system, self._members, self._order
 
     def system(self) -> Any:
         """Return the system that is solved; for inner solutions, the stretched one."""
         return self._system
-
-    def dimension(self) -> int:
-        """Return the number of solutions, conjugates included."""
-        return ZZ(sum(block.multiplicity() * block.conjugates() for block in self._blocks))
 
     def order(self) -> int:
         r"""Return the `N` for which the reduction holds up to `O(\varepsilon^N)`."""
@@ -90,7 +75,7 @@ class PerturbedSolutions(Value):
 
     def ramification(self) -> int:
         r"""Return the least `d` such that all blocks are series in `\varepsilon^{1/d}`."""
-        return ZZ(lcm(*(block.ramification() for block in self._blocks)))
+        return ZZ(lcm(*(block.ramification() for block in self._members)))
 
     def restraining_index(self, p: Any = 0) -> Rational:
         r"""
@@ -107,7 +92,7 @@ class PerturbedSolutions(Value):
             sage: solutions.restraining_index(), solutions.restraining_index(1)
             (-3, 0)
         """
-        return min(block.restraining_index(p) for block in self._blocks)
+        return min(block.restraining_index(p) for block in self._members)
 
     def symbolic(self) -> SageMatrix:
         """
@@ -120,7 +105,7 @@ class PerturbedSolutions(Value):
             sage: PerturbedSystem([[0, 1], [(x^2 + 1)/eps^2, 0]], x, eps).outer_solutions(1).symbolic()[0]
             (e^(integrate(sqrt(x^2 + 1), x)/eps)/(x^2 + 1)^(1/4), e^(integrate(-sqrt(x^2 + 1), x)/eps)/(x^2 + 1)^(1/4))
         """
-        columns = [column for block in self._blocks for column in block.symbolic().columns()]
+        columns = [column for block in self._members for column in block.symbolic().columns()]
         return function_matrices.to_sage(function_matrices.transpose(columns))
 
     def verify(self) -> bool:
@@ -140,13 +125,11 @@ class PerturbedSolutions(Value):
         check_blocks(system._rows, frame.variable, [block._claim() for block in self], self._order * frame.root)
         return True
 
-    def _repr_(self) -> str:
-        count, system = self.dimension(), self._system
-        heading = f"{count} formal solution{'s' * (count > 1)} for small {system._frame.parameter}"
-        return "\n".join([f"{heading}{system._conventions()}:", *map(repr, self._blocks)])
-
-    def _latex_(self) -> str:
-        return r"\begin{array}{l} " + r" \\ ".join(block._latex_() for block in self._blocks) + r" \end{array}"
+    def _text(self, style: Style) -> str:
+        system, lines = self._system, [block._text(style) for block in self]
+        count = counted(self.dimension(), "formal solution")
+        title = f"{count} for small {system._frame.parameter}{system._conventions()}:"
+        return style.lines(lines if style.typeset else [title, *lines])
 
 
 def solutions_of(system: PerturbedData, local: ThetaSystem, parts: Sequence[Part], order: int) -> PerturbedSolutions:

@@ -11,20 +11,16 @@ from sage.rings.integer_ring import ZZ
 from .... import storage
 from ....algebra.fields import functions
 from ....algebra.matrices import function_matrices
-from ....algebra.matrices.function_matrices import Rows
+from ....algebra.matrices.function_matrices import Rows, frozen
 from ....algebra.types import SageMatrix
 from ....local.germ import pole_order
 from ....results.bases import Value
 from ....support.interrupts import protected
+from ....transforms.products import direct_sum
 from .verification import Claim, check_splitting
 
 if TYPE_CHECKING:
     from ..methods.data import PerturbedData
-
-
-def frozen(rows: Rows) -> Rows:
-    """Return a matrix as a tuple of tuples."""
-    return tuple(map(tuple, rows))
 
 
 @storage.reader("perturbed split form", 1)
@@ -76,12 +72,7 @@ class PerturbedSplitForm(Value):
         return functions.precision(self._transformation[0][0])
 
     def _rows(self) -> Rows:
-        zero, size = self._blocks[0][0][0].parent().zero(), sum(map(len, self._blocks))
-        rows: list[Any] = []
-        for block in self._blocks:
-            before = len(rows)
-            rows += [[*[zero] * before, *row, *[zero] * (size - before - len(row))] for row in block]
-        return rows
+        return direct_sum(self._blocks)
 
     def dimension(self) -> int:
         """Return the number of unknowns."""

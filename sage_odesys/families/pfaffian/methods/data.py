@@ -22,10 +22,10 @@ from ....io import entries, shapes
 from ....io.several_variables import read_coordinate, read_functions
 from ....io.text import writing
 from ....io.variables import one_for_each, position
-from ....results.chart import Chart
+from ....results.chart import Chart, points_text
+from ....results.style import LATEX
 from ....support.interrupts import protected
 from ..algorithms.connection import Connection, connection_of
-from ..results.notation import point_text
 
 S = TypeVar("S", bound="PfaffianData")
 
@@ -98,7 +98,7 @@ class PfaffianData(Element):
             if not chart.is_identity()
         ]
         if moved:
-            heading += f" at {point_text(self._charts, False)}, where {' and '.join(moved)},"
+            heading += f" at {points_text(self._charts)}, where {' and '.join(moved)},"
         if self._precision is not None:
             heading += f" known below total degree {self._precision} past the poles,"
         blocks = (f"A_{name} =\n{a.str()}" for name, a in zip(self._names, self.matrices(), strict=True))
@@ -112,7 +112,7 @@ class PfaffianData(Element):
         )
         if all(chart.is_identity() for chart in self._charts):
             return text
-        return rf"{text} \quad \text{{in the local coordinates at }} {point_text(self._charts, True)}"
+        return rf"{text} \quad \text{{in the local coordinates at }} {points_text(self._charts, LATEX)}"
 
     def matrices(self) -> list[SageMatrix]:
         """

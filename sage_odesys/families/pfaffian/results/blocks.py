@@ -17,11 +17,11 @@ from ....algebra.types import Function, SageMatrix
 from ....errors import VerificationError
 from ....io.shapes import checked_order
 from ....io.variables import position
-from ....results.formal_blocks import stacked
+from ....results.style import Style
 from ....support.interrupts import protected
 from .exponential_parts import PfaffianExponentialPart
 from .problem import PfaffianProblem
-from .single_solution import Column, Solution, columns_of, representatives
+from .single_solution import Column, JointSolution, columns_of, representatives
 
 
 def _solved(
@@ -170,14 +170,13 @@ class PfaffianFormalBlock(PfaffianExponentialPart):
         return any(component.index > 1 for c in self._matrices() for component in primary_components(c))
 
     @cached_property
-    def _representatives(self) -> list[Solution]:
+    def _representatives(self) -> list[JointSolution]:
         reserved = [*self._problem.space.names, *self._problem.local_names]
         parts = self._part().parts
         return list(representatives(self._charts, parts, self._matrices(), self._columns, self._constants, reserved))
 
-    def _text(self, typeset: bool) -> str:
-        lines = [solution.text(self._constants, typeset) for solution in self._representatives]
-        return stacked(lines) if typeset else "\n".join(lines)
+    def _text(self, style: Style) -> str:
+        return style.stacked([solution.text(style, self._constants) for solution in self._representatives])
 
 
 def solve_block(problem: PfaffianProblem, part: PfaffianExponentialPart, order: int) -> PfaffianFormalBlock:

@@ -5,20 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from sage.misc.latex import latex
-
 from .... import storage
 from ....algebra import matrices
-from ....algebra.fields import defining_polynomial
 from ....algebra.fields.function_fields import RationalFunctions
-from ....algebra.fields.polynomial_terms import integer_points, value_at
-from ....algebra.fields.subfields import coordinates_over
+from ....algebra.fields.polynomial_terms import Terms
 from ....algebra.matrices import linear
 from ....algebra.matrices.function_matrices import Rows
 from ....algebra.types import Field, Function
 from ....errors import VerificationError
 from ....results.exponential_classes import ExponentialClass, ExponentialSolutions
 from ....results.solved_equations import Equation, Vector
+from ....results.style import Style
 from ....support.interrupts import protected
 from .problem import PfaffianProblem
 
@@ -76,6 +73,7 @@ class PfaffianExponentialClass(ExponentialClass):
     def __init__(self, problem: PfaffianProblem, field: Field, u: Sequence[Function], basis: Sequence[Vector]) -> None:
         self._problem, self._space = problem, RationalFunctions(field, problem.space.names)
         self._u, self._basis = tuple(u), tuple(map(tuple, basis))
+        self._constants, self._coefficient_field, self._multiplicity = problem.space.constants, field, len(basis)
 
     def _state(self) -> tuple[Any, ...]:
         return self._problem, self.field(), self._u, self._basis
@@ -83,20 +81,11 @@ class PfaffianExponentialClass(ExponentialClass):
     def __hash__(self) -> int:
         return hash((len(self._basis), tuple(map(bool, self._u))))
 
-    @property
-    def _constants(self) -> Field:
-        return self._problem.space.constants
-
-    def field(self) -> Field:
-        """Return the smallest field over which the `u_i` can be chosen: the constants, or a simple extension."""
-        return self._space.constants
-
     def logarithmic_derivative(self) -> tuple[Function, ...]:
         """Return the `u_i`, one for each variable. They are zero for the rational solutions."""
         return self._u
 
-    def verify(self) -> bool:
-        """Substitute, and check independence, conjugates included; return ``True`` or raise ``VerificationError``."""
+    def _check_substitution(self) -> None:
         space, u = self._space, self._u
         if any(space.derivative(u[i], j) != space.derivative(u[j], i) for i in range(len(u)) for j in range(i)):
             raise VerificationError(f"u = {u} is not a closed form")
@@ -105,41 +94,15 @@ class PfaffianExponentialClass(ExponentialClass):
         for i, name in enumerate(space.names):
             if shifted.residual(columns, i):
                 raise VerificationError(f"a basis vector for u = {u} does not solve the equation in {name}")
-        _check_independent([self], self._problem)
-        return True
 
-    def _text(self, typeset: bool) -> str:
-        show, field = latex if typeset else str, self.field()
-        terms = [(u, x) for u, x in zip(self._u, self._space.gens, strict=True) if u]
-        if typeset:
-            form = " + ".join(rf"\left({latex(u)}\right) d{latex(x)}" for u, x in terms)
-            factor = rf"\exp\left(\int {form}\right) "
-        else:
-            factor = f"exp(int({' + '.join(f'({u})*d{x}' for u, x in terms)})) * "
-        text = (r", \quad " if typeset else "\n").join(factor * bool(terms) + str(show(z)) for z in self.basis())
-        if field is self._constants:
-            return text
-        words = r" \quad \text{{for each root }} {} \text{{ of }} {}" if typeset else "\n  for each root {} of {}"
-        return text + words.format(show(field.gen()), show(defining_polynomial(field)))
+    def _fractions(self) -> tuple[list[tuple[list[Terms], Terms]], list[Terms]]:
+        equations = self._problem.space.cleared(self._problem.connection.entries())
+        return [self._space.cleared(z) for z in self._basis], [equations[1], self._space.cleared(self._u)[1]]
 
-
-def _check_independent(classes: Sequence[PfaffianExponentialClass], problem: PfaffianProblem) -> None:
-    """
-    Check the values at an ordinary point, which determine the solutions.
-
-    The conjugates of a vector span the same space as its coordinates over the constants.
-    """
-    space = problem.space
-    vectors = [group._space.cleared(z) for group in classes for z in group._basis]
-    denominators = [space.cleared(problem.connection.entries())[1], *(denominator for _, denominator in vectors)]
-    denominators += [group._space.cleared(group._u)[1] for group in classes]
-    point = next(p for p in integer_points(len(space.names)) if all(value_at(terms, p) for terms in denominators))
-    rows = []
-    for numerators, denominator in vectors:
-        values = [value_at(terms, point) / value_at(denominator, point) for terms in numerators]
-        rows += list(zip(*(coordinates_over(value, space.constants) for value in values), strict=True))
-    if rows and linear.rank(matrices.from_rows(space.constants, rows)) < len(rows):
-        raise VerificationError("the solutions and their conjugates are linearly dependent")
+    def _integrand_text(self, style: Style) -> str:
+        pattern = r"\left({}\right) d{}" if style.typeset else "({})*d{}"
+        pairs = zip(self._u, self._space.gens, strict=True)
+        return " + ".join(pattern.format(style.show(u), style.show(x)) for u, x in pairs if u)
 
 
 @storage.reader("pfaffian exponential solutions", 1)
@@ -164,23 +127,3 @@ class PfaffianExponentialSolutions(ExponentialSolutions):
     """
 
     _format = ("pfaffian exponential solutions", 1)
-
-    def __init__(self, problem: PfaffianProblem, classes: Sequence[PfaffianExponentialClass]) -> None:
-        self._problem, self._members = problem, tuple(classes)
-        self._classes = self._members
-
-    def _state(self) -> tuple[Any, ...]:
-        return self._problem, self._members
-
-    __hash__ = ExponentialSolutions.__hash__
-
-    def verify(self) -> bool:
-        """
-        Substitute, and check that all solutions are independent; return ``True`` or raise ``VerificationError``.
-
-        That no solution is missing has no short certificate, and is not checked.
-        """
-        for group in self:
-            group.verify()
-        _check_independent(self._members, self._problem)
-        return True

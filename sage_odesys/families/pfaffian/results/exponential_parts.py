@@ -10,21 +10,21 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
 
 from .... import storage
-from ....algebra import fields
 from ....algebra.fields.functions import terms_of
 from ....algebra.types import Expression, Field, Function, Scalar
 from ....local.exponential_tree import Part
-from ....results.bases import Value
+from ....results.bases import ConjugacyClass
 from ....results.chart import Chart
+from ....results.style import Style
 from ....support.interrupts import protected
 from ..algorithms.formal_solver import JointPart
-from .notation import JointNotation, conjugations
 from .problem import PfaffianProblem
+from .single_solution import exponential_terms, exponential_text, notation_of
 
 
 @storage.reader("pfaffian exponential part", 1)
 @protected
-class PfaffianExponentialPart(Value):
+class PfaffianExponentialPart(ConjugacyClass):
     r"""
     A conjugacy class of factors `\exp(q_1(t_1) + \dots + q_m(t_m))` of solutions, where `z_i = c_i t_i^{s_i}`.
 
@@ -52,6 +52,7 @@ class PfaffianExponentialPart(Value):
     ) -> None:
         self._constants, self._charts, self._q = constants, tuple(charts), tuple(q)
         self._substitution, self._multiplicity = tuple((c, int(s)) for c, s in substitution), int(multiplicity)
+        self._coefficient_field, self._branches = q[0].base_ring(), prod(s for _, s in self._substitution)
 
     def _state(self) -> tuple[Any, ...]:
         return self._constants, self._charts, self._substitution, self._q, self._multiplicity
@@ -65,22 +66,6 @@ class PfaffianExponentialPart(Value):
             for (c, s), q in zip(self._substitution, self._q, strict=True)
         )
         return JointPart(tuple(parts), self._multiplicity)
-
-    def field(self) -> Field:
-        """
-        Return the smallest field over which all `c_i` and `q_i` can be written.
-
-        It is the field of constants, or a simple extension into which that field coerces.
-
-        EXAMPLES::
-
-            sage: from sage_odesys import PfaffianSystem
-            sage: R.<x, y> = QQ[]
-            sage: J = matrix(R, [[0, 2], [1, 0]])
-            sage: PfaffianSystem([J/x^2, J/y^2], [x, y]).exponential_parts()[0].field()
-            Number Field in a with defining polynomial a^2 - 2
-        """
-        return self._q[0].base_ring()
 
     def substitution(self) -> tuple[tuple[Scalar, int], ...]:
         """
@@ -109,32 +94,6 @@ class PfaffianExponentialPart(Value):
         """
         return self._q
 
-    def multiplicity(self) -> int:
-        """
-        Return the number of independent solutions that each single conjugate has.
-
-        EXAMPLES::
-
-            sage: from sage_odesys import PfaffianSystem
-            sage: PfaffianSystem([identity_matrix(3)] * 2, "x, y").exponential_parts()[0].multiplicity()
-            3
-        """
-        return ZZ(self._multiplicity)
-
-    def conjugates(self) -> int:
-        """
-        Return the number of joint exponential parts in this class.
-
-        EXAMPLES::
-
-            sage: from sage_odesys import PfaffianSystem
-            sage: R.<x, y> = QQ[]
-            sage: J = matrix(R, [[0, 2], [1, 0]])
-            sage: PfaffianSystem([J/x^2, J/y^2], [x, y]).exponential_parts()[0].conjugates()
-            2
-        """
-        return ZZ(prod(s for _, s in self._substitution) * fields.degree_over(self.field(), self._constants))
-
     def symbolic_parts(self) -> list[tuple[Expression, ...]]:
         r"""
         Return `(q_1, \dots, q_m)` for each conjugate, over the symbolic ring and in the user's variables.
@@ -148,21 +107,15 @@ class PfaffianExponentialPart(Value):
             [(-sqrt(2)/x, sqrt(2)/y), (sqrt(2)/x, -sqrt(2)/y)]
         """
         parts = self._part().parts
-        notation = JointNotation(self._charts, parts)
-        return [notation.symbolic_parts(*choice) for choice in conjugations(parts, self._constants)]
+        notation, terms = notation_of(self._charts, parts), exponential_terms(parts)
+        choices = notation.conjugations(self.field(), self._constants)
+        return [tuple(notation.symbolic(q, *choice) for q in terms) for choice in choices]
 
-    def _text(self, typeset: bool) -> str:
-        notation = JointNotation(self._charts, self._part().parts, typeset)
-        words = [notation.exponential(), notation.conjugates(self._constants)]
-        if self._multiplicity > 1:
-            words.append(notation.common.words(f"(multiplicity {self._multiplicity})"))
-        return (r"\quad " if typeset else " ").join(filter(None, words))
-
-    def _repr_(self) -> str:
-        return self._text(False)
-
-    def _latex_(self) -> str:
-        return self._text(True)
+    def _text(self, style: Style) -> str:
+        parts = self._part().parts
+        notation = notation_of(self._charts, parts)
+        conjugates = notation.conjugates(style, self.field(), self._constants)
+        return self._annotated(style, exponential_text(style, notation, parts), conjugates)
 
 
 def exponential_part(problem: PfaffianProblem, joint: JointPart) -> PfaffianExponentialPart:

@@ -8,6 +8,7 @@ from math import factorial, prod
 from typing import TypeAlias
 
 from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
 
 from ....algebra import fields, matrices
 from ....algebra.fields.extensions import Embedding, adjoin_root, composed
@@ -19,9 +20,9 @@ from ....algebra.types import Expression, Field, Scalar
 from ....io.symbolic import to_symbolic
 from ....local.exponential_tree import Part
 from ....results.chart import Chart
-from ....results.notation import signed_sum
+from ....results.notation import Coordinates, Notation
+from ....results.style import Style, signed_sum
 from ..algorithms.formal_solver import JointFamily, restricted
-from .notation import JointNotation, conjugations
 
 Column: TypeAlias = tuple[int, tuple[Terms, ...]]
 """A vector of power series: the total degree below which it is known, and its entries."""
@@ -55,8 +56,27 @@ def _combination(columns: Sequence[Column], embedding: Embedding, vector: Matrix
     return precision, tuple({index: fields.tidy(c) for index, c in total.items() if c} for total in sums)
 
 
+def notation_of(charts: Sequence[Chart], parts: Sequence[Part]) -> Notation:
+    """Return the notation for a joint exponential part."""
+    return Notation(Coordinates(chart, part.c, part.s) for chart, part in zip(charts, parts, strict=True))
+
+
+def exponential_terms(parts: Sequence[Part]) -> list[Terms]:
+    """Return the terms of each `q_i`, lowest first."""
+    origin = (0,) * len(parts)
+    return [
+        {(*origin[:i], -j, *origin[i + 1 :]): part.q[j] for j in sorted(part.q, reverse=True)}
+        for i, part in enumerate(parts)
+    ]
+
+
+def exponential_text(style: Style, notation: Notation, parts: Sequence[Part]) -> str:
+    """Return the exponential of the sum of the `q_i`."""
+    return style.call("exp", signed_sum(text for q in exponential_terms(parts) for text in notation.summands(style, q)))
+
+
 @dataclass(frozen=True)
-class Solution:
+class JointSolution:
     r"""
     The solution `\exp(\sum q_i) \prod t_i^{\lambda_i} \sum_k \phi_k \prod \log(b_i)^{k_i}`.
 
@@ -71,11 +91,11 @@ class Solution:
 
     def symbolic(self, constants: Field) -> Iterator[list[Expression]]:
         """Yield the entries of each conjugate."""
-        notation = JointNotation(self.charts, self.parts)
+        notation = notation_of(self.charts, self.parts)
         bases = [to_symbolic(place.base) for place in notation.places]
         logarithms = [prod(b.log() ** k for b, k in zip(bases, index, strict=True)) for index in self.logs]
-        for convert, branches in conjugations(self.parts, constants):
-            scale = bases[0].parent().sum(notation.symbolic_parts(convert, branches)).exp()
+        for convert, branches in notation.conjugations(self.parts[0].field, constants):
+            scale = SR.sum(notation.symbolic(q, convert, branches) for q in exponential_terms(self.parts)).exp()
             for base, place, exponent in zip(bases, notation.places, self.exponents, strict=True):
                 scale *= base ** convert(exponent * place.t_power)
             yield [
@@ -83,24 +103,20 @@ class Solution:
                 for entry in zip(*(entries for _, entries in self.logs.values()), strict=True)
             ]
 
-    def text(self, constants: Field, typeset: bool) -> str:
+    def text(self, style: Style, constants: Field) -> str:
         """Return the formula, and the words on its conjugates."""
-        notation = JointNotation(self.charts, self.parts, typeset)
-        factors = [notation.exponential()] if any(part.q for part in self.parts) else []
+        notation = notation_of(self.charts, self.parts)
+        factors = [exponential_text(style, notation, self.parts)] if any(part.q for part in self.parts) else []
         for place, exponent in zip(notation.places, self.exponents, strict=True):
-            factors += filter(None, [place.power(place.show(place.base), fields.tidy(exponent * place.t_power))])
+            if exponent:
+                factors.append(place.power_text(style, fields.tidy(exponent * place.t_power)))
         summands = []
         for index, (precision, entries) in self.logs.items():
-            logarithm = notation.times([p.logarithm(k)[0] for p, k in zip(notation.places, index, strict=True)])
-            texts = [notation.series(terms, precision) for terms in entries]
-            summands.append(
-                [notation.times([notation.common.bracket(t), logarithm]) if logarithm else t for t in texts]
-            )
-        lines, words = [signed_sum(entry) for entry in zip(*summands, strict=True)], notation.conjugates(constants)
-        if typeset:
-            formula = r" \, ".join([*factors, r"\begin{pmatrix} " + r" \\ ".join(lines) + r" \end{pmatrix}"])
-            return formula + (r" \quad " + words if words else "")
-        return " * ".join([*factors, "(\n    " + ",\n    ".join(lines) + ")"]) + ("\n  " + words if words else "")
+            logarithm = style.times(p.logarithm_text(style, k) for p, k in zip(notation.places, index, strict=True))
+            texts = [notation.power_series(style, terms, precision) for terms in entries]
+            summands.append([style.times([style.bracket(text), logarithm]) if logarithm else text for text in texts])
+        formula = style.solution(factors, [signed_sum(entry) for entry in zip(*summands, strict=True)])
+        return style.remarked(formula, notation.conjugates(style, self.parts[0].field, constants))
 
 
 def _eigenspaces(
@@ -131,9 +147,9 @@ def representatives(
     columns: Sequence[Column],
     constants: Field,
     reserved: Sequence[str],
-) -> Iterator[Solution]:
+) -> Iterator[JointSolution]:
     r"""Yield one solution from each set of conjugates in a basis of `\Phi \prod t_i^{C_i} \exp(q_i)`."""
-    powers = [place.t_power for place in JointNotation(charts, parts).places]
+    powers = [place.t_power for place in notation_of(charts, parts).places]
     for embedding, values, basis in _eigenspaces(exponents, constants, reserved):
         nilpotents = [
             matrices.plus_scalar(restricted(embedding.matrix(c), basis), -value).scale(power)
@@ -148,4 +164,4 @@ def representatives(
                     for k, term in enumerate(linear.orbit(nilpotent, vector))
                 }
             logs = {index: _combination(columns, embedding, basis * vector) for index, vector in vectors.items()}
-            yield Solution(charts, [part.extended(embedding) for part in parts], values, logs)
+            yield JointSolution(charts, [part.extended(embedding) for part in parts], values, logs)

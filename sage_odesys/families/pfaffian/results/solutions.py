@@ -2,29 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from math import ceil
 from typing import Any
 
 from sage.matrix.constructor import matrix
-from sage.rings.integer_ring import ZZ
 from sage.symbolic.ring import SR
 
 from .... import storage
 from ....algebra.types import SageMatrix
 from ....errors import VerificationError
-from ....results.bases import Value
-from ....results.formal_blocks import stacked
+from ....results.bases import ClassSequence
+from ....results.chart import points_text
+from ....results.style import Style, counted
+from ....results.verification import check_count, check_parts
 from ....support.interrupts import protected
 from . import verification
 from .blocks import PfaffianFormalBlock
-from .notation import point_text
 from .problem import PfaffianProblem
 
 
 @storage.reader("pfaffian formal solutions", 1)
 @protected
-class PfaffianFormalSolutions(Value):
+class PfaffianFormalSolutions(ClassSequence[PfaffianFormalBlock]):
     """
     A sequence of :class:`PfaffianFormalBlock`, one for each conjugacy class of joint exponential parts.
 
@@ -48,34 +48,10 @@ class PfaffianFormalSolutions(Value):
     _format = ("pfaffian formal solutions", 1)
 
     def __init__(self, problem: PfaffianProblem, blocks: Sequence[PfaffianFormalBlock]) -> None:
-        self._problem, self._blocks = problem, tuple(blocks)
+        self._problem, self._members = problem, tuple(blocks)
 
     def _state(self) -> tuple[Any, ...]:
-        return self._problem, self._blocks
-
-    def __hash__(self) -> int:
-        return hash(self._blocks)
-
-    def __len__(self) -> int:
-        return len(self._blocks)
-
-    def __iter__(self) -> Iterator[PfaffianFormalBlock]:
-        return iter(self._blocks)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self._blocks[index]
-
-    def dimension(self) -> int:
-        """
-        Return the number of independent solutions, conjugates included.
-
-        EXAMPLES::
-
-            sage: from sage_odesys import PfaffianSystem
-            sage: PfaffianSystem([identity_matrix(3)] * 2, "x, y").formal_solutions(order=1).dimension()
-            3
-        """
-        return ZZ(sum(block.multiplicity() * block.conjugates() for block in self))
+        return self._problem, self._members
 
     def has_logarithms(self) -> bool:
         """
@@ -137,16 +113,11 @@ class PfaffianFormalSolutions(Value):
             verification.check_exponents(exponents)
             verification.check_substitution(connection, block, exponents, columns)
             verification.check_rank(exponents, columns)
-        verification.check_parts(self._blocks, connection.space.constants, connection.size)
+        check_count(self.dimension(), connection.size)
+        check_parts([(block.substitution(), block.exponential_part()) for block in self], connection.space.constants)
         return True
 
-    def _text(self, typeset: bool) -> str:
-        count = f"{self.dimension()} formal solution{'' if self.dimension() == 1 else 's'} at "
-        point, lines = point_text(self._problem.charts, typeset), [block._text(typeset) for block in self]
-        return stacked([rf"\text{{{count}}} {point}", *lines]) if typeset else "\n".join([f"{count}{point}:", *lines])
-
-    def _repr_(self) -> str:
-        return self._text(False)
-
-    def _latex_(self) -> str:
-        return self._text(True)
+    def _text(self, style: Style) -> str:
+        count, point = counted(self.dimension(), "formal solution"), points_text(self._problem.charts, style)
+        title = style.words(f"{count} at ") + " " + point if style.typeset else f"{count} at {point}:"
+        return style.stacked([title, *(block._text(style) for block in self)])

@@ -7,25 +7,21 @@ It substitutes the series with Sage's own polynomials, so it shares only arithme
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import combinations, product
+from itertools import combinations
 from math import prod
-from random import Random
 
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
-from ....algebra import fields, matrices
+from ....algebra import matrices
 from ....algebra.fields.factorization import factor, shift_classes
 from ....algebra.fields.functions import terms_of
 from ....algebra.fields.polynomial_terms import Terms
 from ....algebra.matrices import Matrix, linear
-from ....algebra.types import Field, Function, Polynomial, Scalar
+from ....algebra.types import Function
 from ....errors import VerificationError
 from ..algorithms.connection import Connection
 from .exponential_parts import PfaffianExponentialPart
 from .single_solution import Column
-
-_TRIAL_POINTS = 20
-"""At how many points two exponential parts must agree to be reported as equal."""
 
 
 def check_exponents(exponents: Sequence[Matrix]) -> None:
@@ -104,37 +100,3 @@ def check_rank(exponents: Sequence[Matrix], columns: Sequence[Column]) -> None:
                 rows = rows.stack(rows * c).echelon()[0]
     if rows.nrows < size:
         raise VerificationError("the columns of a series are not independent")
-
-
-def _values_polynomial(part: PfaffianExponentialPart, constants: Field, point: Sequence[int]) -> Polynomial:
-    r"""Return the polynomial whose roots are the values of all conjugates of `\sum q_i` at `z = point`."""
-    field, substitution = part.field(), part.substitution()
-    degree = fields.degree_over(field, constants)
-    basis = {index: k for k, index in enumerate(product(*(range(s) for _, s in substitution), range(degree)))}
-    entries: dict[tuple[int, int], Scalar] = {}
-    for index, column in basis.items():
-        for i, (q, (c, s)) in enumerate(zip(part.exponential_part(), substitution, strict=True)):
-            for k, a in terms_of(q):
-                turns, power = divmod(index[i] + k, s)
-                value = a * (point[i] / c) ** turns
-                image = [value] if field is constants else fields.coordinates(value * field.gen() ** index[-1])
-                for j, coordinate in enumerate(image):
-                    position = basis[(*index[:i], power, *index[i + 1 : -1], j)], column
-                    entries[position] = entries.get(position, 0) + coordinate
-    return linear.charpoly(matrices.from_dict(constants, len(basis), len(basis), entries))
-
-
-def check_parts(parts: Sequence[PfaffianExponentialPart], constants: Field, dimension: int) -> None:
-    """Check that the conjugates of the parts are all different and account for ``dimension`` solutions."""
-    count = sum(part.multiplicity() * part.conjugates() for part in parts)
-    if count != dimension:
-        raise VerificationError(f"there are {count} solutions instead of {dimension}")
-    if any(k >= 0 for part in parts for q in part.exponential_part() for k, _ in terms_of(q)):
-        raise VerificationError("an exponential part has a term without a pole")
-    generator = Random(0)
-    for trial in range(_TRIAL_POINTS):
-        point = [generator.randint(1, 4 ** (trial + 1)) for _ in parts[0].substitution()]
-        values = fields.polynomials_over(constants).prod([_values_polynomial(p, constants, point) for p in parts])
-        if values.gcd(values.derivative()).is_constant():
-            return
-    raise VerificationError("two exponential parts, or two conjugates of one, are equal")

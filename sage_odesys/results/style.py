@@ -1,0 +1,130 @@
+"""The pieces of formulas, as plain text or as LaTeX."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from sage.misc.latex import latex
+
+from ..algebra import fields
+from ..algebra.types import Field, Scalar
+
+
+def is_sum(text: str) -> bool:
+    """Return whether ``text`` has a sign between terms outside all brackets."""
+    while (shorter := re.sub(r"\([^(){}]*\)|\{[^(){}]*\}", "#", text)) != text:
+        text = shorter
+    return bool(re.search(r"\S\s*[-+]", text))
+
+
+def signed_sum(summands: Iterable[str]) -> str:
+    """Return the sum of some terms, each of which may start with a minus sign; ``repr_lincomb`` drops spaces."""
+    first, *rest = list(summands) or ["0"]
+    return first + "".join(f" - {text[1:].lstrip()}" if text.startswith("-") else f" + {text}" for text in rest)
+
+
+def counted(number: int, noun: str) -> str:
+    """Return words such as ``2 rational solutions``."""
+    return f"{number or 'No'} {noun}{'' if number == 1 else 's'}"
+
+
+@dataclass(frozen=True)
+class Style:
+    """LaTeX if ``typeset``, and else plain text."""
+
+    typeset: bool
+
+    def show(self, value: object) -> str:
+        """Return a Sage object as text."""
+        return str(latex(value)) if self.typeset else str(value)
+
+    def words(self, text: str) -> str:
+        """Return prose for use inside a formula."""
+        return rf"\text{{{text}}}" if self.typeset else text
+
+    def bracket(self, text: str) -> str:
+        """Return ``text`` in parentheses."""
+        return rf"\left({text}\right)" if self.typeset else f"({text})"
+
+    def call(self, name: str, argument: str) -> str:
+        """Return the application of ``exp``, ``log`` or ``O``."""
+        return ("\\" if self.typeset and name != "O" else "") + name + self.bracket(argument)
+
+    def product(self, coefficient: str, monomial: str) -> str:
+        """Return a product, in which an empty ``monomial`` stands for one."""
+        if not monomial:
+            return coefficient
+        if coefficient in ("1", "-1"):
+            return coefficient[:-1] + monomial
+        return self.times([self.factor(coefficient), monomial])
+
+    def power(self, base: str, exponent: Scalar, atomic: bool = False) -> str:
+        """Return a power, or the empty text for the exponent zero."""
+        if not exponent:
+            return ""
+        base = base if atomic or re.fullmatch(r"\\?\w+(_\{\w+\})?", base) else self.bracket(base)
+        if exponent == 1:
+            return base
+        if self.typeset:
+            is_rational = re.fullmatch(r"-?\d+(/\d+)?", str(exponent))
+            return f"{base}^{{{exponent if is_rational else self.show(exponent)}}}"
+        return f"{base}^{exponent}" if re.fullmatch(r"\w+", str(exponent)) else f"{base}^({exponent})"
+
+    def factor(self, text: str) -> str:
+        """Return ``text``, in parentheses if it is a sum."""
+        return self.bracket(text) if is_sum(text) else text
+
+    def times(self, factors: Iterable[str]) -> str:
+        """Return the product of the texts that are not empty."""
+        return (r" \, " if self.typeset else "*").join(filter(None, factors))
+
+    def spaced(self, phrases: Iterable[str]) -> str:
+        """Return the phrases that are not empty, on one line."""
+        return (r"\quad " if self.typeset else " ").join(filter(None, phrases))
+
+    def lines(self, formulas: Sequence[str]) -> str:
+        """Return formulas one below the other."""
+        if not self.typeset:
+            return "\n".join(formulas)
+        return r"\begin{array}{l} " + r" \\ ".join(formulas) + r" \end{array}"
+
+    def stacked(self, formulas: Sequence[str]) -> str:
+        """Return :meth:`lines`, or the only formula as it is."""
+        return formulas[0] if len(formulas) == 1 else self.lines(formulas)
+
+    def matrix(self, rows: Iterable[Iterable[str]]) -> str:
+        """Return a matrix."""
+        if self.typeset:
+            return r"\begin{pmatrix} " + r" \\ ".join(" & ".join(row) for row in rows) + r" \end{pmatrix}"
+        return "[" + ",\n     ".join("[" + ", ".join(row) + "]" for row in rows) + "]"
+
+    def solution(self, factors: Sequence[str], entries: Sequence[str]) -> str:
+        """Return the product of some scalar factors and a column."""
+        if self.typeset:
+            return r" \, ".join([*factors, self.matrix([entry] for entry in entries)])
+        return " * ".join([*factors, "(\n    " + ",\n    ".join(entries) + ")"])
+
+    def remarked(self, formula: str, remark: str) -> str:
+        """Return a long formula with a remark, which may be empty."""
+        if not remark:
+            return formula
+        return formula + (r" \quad " if self.typeset else "\n  ") + remark
+
+    def each_root(self, field: Field) -> str:
+        """Return the words for the conjugates of the generator of an extension."""
+        polynomial = fields.defining_polynomial(field)
+        return self.words("each root ") + self.show(field.gen()) + self.words(" of ") + self.show(polynomial)
+
+    def for_all(self, choices: Sequence[str]) -> str:
+        """Return the words that list some choices, or nothing."""
+        return self.words("for ") + self.words(" and ").join(choices) if choices else ""
+
+
+PLAIN, LATEX = Style(typeset=False), Style(typeset=True)
+
+
+def heading(words: str, lines: Sequence[object]) -> str:
+    """Return ``words``, with a colon if some lines follow."""
+    return f"{words}:" if lines else words
