@@ -50,7 +50,7 @@ def main() -> int:
             failed = True
             continue
         over = ours.seconds > workload.budget or ours.megabytes > MEGABYTES
-        print(row(workload, ours, peer, options.cutoff) + "  OVER BUDGET" * over, flush=True)
+        print(row(workload, ours, peer, options.cutoff) + ("  OVER BUDGET" if over else ""), flush=True)
         failed |= over
     return int(failed)
 

@@ -54,7 +54,7 @@ def _logarithmic_derivative(
     """Return the numerator and denominator of `u`; if ``reduced``, without the integer parts of the residues."""
     poles, shares = extended.poles, []
     for kind, divisor in divisors.items():
-        terms = (kind.terms[0] - reduced * kind.integer_part, *kind.terms[1:])
+        terms = (kind.terms[0] - kind.integer_part, *kind.terms[1:]) if reduced else kind.terms
         if share := kind.summed(kind.numerator(system, terms), divisor, extended.ring):
             shares.append(
                 (share, poles.common([]) if kind.point.pole is None else poles.power(kind.point.pole, len(terms)))
@@ -73,7 +73,7 @@ def _integer_powers(system: ClearedSystem, extended: ClearedSystem, divisors: Di
                 points //= points.gcd(
                     kind.summed(kind.numerator(system, (kind.point.field.one(),)), divisor, extended.ring)
                 )
-            sides[power < 0].append((points.monic(), abs(power)))
+            sides[0 if power > 0 else 1].append((points.monic(), abs(power)))
     for side in sides:
         limits.check("solution_degree", sum(f.degree() * k for f, k in side), "the degree of a factor of a solution")
     return [extended.ring.prod(f**k for f, k in side) for side in sides]
@@ -103,8 +103,10 @@ def _lift(
         kind, f = pending.pop()
         image = reduction.polynomial(f)
         roots = [label for label in labels[kind] if not image(label)]
-        if len(roots) in (0, f.degree()):
-            chosen += [(kind, f)] * bool(roots)
+        if not roots:
+            continue
+        if len(roots) == f.degree():
+            chosen.append((kind, f))
         elif len(factors := factor(f)) > 1:
             pending += [(kind, g) for g, _ in factors]
         else:

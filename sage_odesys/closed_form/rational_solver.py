@@ -37,7 +37,7 @@ def rational_basis(system: ClearedSystem, bound: Callable[[int], int | None] | N
         if (valuation := bound(pole)) is None:
             return []
         valuations.append(valuation)
-    support = tuple(int(m != 0) for m in valuations)
+    support = tuple(1 if m else 0 for m in valuations)
     shift = system.ring.sum(
         m * f.derivative() * poles.cofactor(support, poles.power(k, 1))
         for k, (f, m) in enumerate(zip(poles.factors, valuations, strict=True))

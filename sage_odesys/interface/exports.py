@@ -87,4 +87,4 @@ def export(result: Any, mathematica: bool) -> str:
         legend, body = _exponential(writer, result)
     else:
         legend, body = _formal(writer, result)
-    return "\n".join([*map(writer.comment, [legend, *writer.definitions]), body + ";" * (not mathematica)])
+    return writer.statement([legend, *writer.definitions], body)

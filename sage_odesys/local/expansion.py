@@ -7,6 +7,7 @@ Substitute `z = c t^s`, remove the exponential, take a 0-simple form, and run it
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import count
 from math import inf
 from typing import Protocol
 
@@ -14,7 +15,7 @@ from ..algebra import matrices
 from ..algebra.matrices import Matrix, function_matrices, graphs
 from ..algebra.matrices.function_matrices import Rows
 from ..algebra.series import MatrixSeries, conversion
-from ..algebra.types import Field, Function
+from ..algebra.types import Field, Function, Scalar
 from ..support import progress
 from ..support.settings import limits
 from .exponential_tree import Part
@@ -25,6 +26,19 @@ from .simple import SimpleForm, simple_form
 
 _TRIAL_STEPS = 64
 """How far a series is followed in the hope that it ends before an enormous gap."""
+
+
+def _column_valuation(series: MatrixSeries, column: int, start: int) -> int:
+    """Return the valuation of a nonzero column, which is at least ``start``."""
+    return next(k for k in count(start) if series[k].columns([column]))
+
+
+def _first_early_entry(series: MatrixSeries, column: int, valuation: int, longest_delay: int) -> tuple[int, Scalar]:
+    """Return the delay past ``valuation`` and the leading coefficient of the topmost entry that starts early enough."""
+    early = [series[valuation + delay].columns([column]) for delay in range(longest_delay + 1)]
+    row, delay = min((i, delay) for delay, term in enumerate(early) for i, _ in term.support())
+    [[coefficient]] = early[delay].rows([row]).entries()
+    return delay, coefficient
 
 
 class Family:
@@ -39,17 +53,17 @@ class Family:
         self.group = group
         self.recurrence = Recurrence(form.system, exponents, group)
         c = self.recurrence.exponent_matrix()
-        raw = form.transformation * self.recurrence if form.column_steps else self.recurrence
         self.offsets = [member.offset for member in group.members for _ in member.rows]
-        self.valuations, self.delays, leading = [], [], []
-        for j, first in enumerate(self.offsets):
-            while not raw[first].columns([j]):
-                first += 1
-            self.valuations.append(first)
-            early = [raw[first + k].columns([j]) for k in range(int(form.transformation.end) + 1)]
-            row, k = min((i, k) for k, column in enumerate(early) for i, _ in column.support())
-            self.delays.append(k)
-            leading.append(early[k].rows([row]).entries()[0][0])
+
+        # Undo the shears of the simple form. They delay an entry by no more than their degree.
+        raw = form.transformation * self.recurrence if form.column_steps else self.recurrence
+        self.valuations = [_column_valuation(raw, j, offset) for j, offset in enumerate(self.offsets)]
+        longest_delay = int(form.transformation.end)
+        pivots = [_first_early_entry(raw, j, low, longest_delay) for j, low in enumerate(self.valuations)]
+        self.delays = [delay for delay, _ in pivots]
+
+        # Normalise each column by that entry, and conjugate C to match.
+        leading = [coefficient for _, coefficient in pivots]
         scale = matrices.diagonal(raw.field, [~value for value in leading])
         self.series: MatrixSeries = raw if all(value == 1 for value in leading) else raw.map(lambda term: term * scale)
         self.exponent_matrix = matrices.diagonal(raw.field, leading) * c * scale
@@ -146,7 +160,7 @@ def laurent_columns(expansion: BlockExpansion, ring: Field, order: int) -> Rows:
     for family in expansion.families:
         # Where terms are free, the first entry of each column gets the full number too.
         stops = [
-            low + delay * expansion.is_exact + length
+            low + length + (delay if expansion.is_exact else 0)
             for low, delay in zip(family.valuations, family.delays, strict=True)
         ]
         columns += conversion.series_columns(family.series, min(family.valuations), stops, ring)

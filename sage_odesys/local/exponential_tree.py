@@ -62,6 +62,14 @@ def simplified(part: Part) -> Part:
     return part.substituted(part.field(1 / root), 1)
 
 
+def _bezout(degree: int, period: int) -> tuple[int, int]:
+    """Return `u` and `v` with ``u * degree + v * period == 1``, and `u` as small as possible."""
+    u = pow(degree, -1, period)
+    if 2 * u > period:
+        u -= period
+    return u, (1 - u * degree) // period
+
+
 def branches(edge: Edge, part: Part, constants: Field, names: Sequence[str]) -> Iterator[tuple[Part, ThetaSystem]]:
     """
     Yield each continuation of ``part`` by a leading term from ``edge``, with the summand that has it.
@@ -71,15 +79,20 @@ def branches(edge: Edge, part: Part, constants: Field, names: Sequence[str]) -> 
     assert edge.polynomial is not None
     degree, ramification, derivation = edge.slope.numerator, edge.slope.denominator, edge.system.derivation
     period = ramification if derivation.variable is None else 1
-    u = pow(degree, -1, period)
-    u -= period if 2 * u > period else 0
-    v = (1 - u * degree) // period
-    for irreducible, _ in factor(edge.polynomial.parent()(edge.polynomial.list()[::period])):
+    u, v = _bezout(degree, period)
+    reduced_polynomial = edge.polynomial.parent()(edge.polynomial.list()[::period])
+    for irreducible, _ in factor(reduced_polynomial):
+        # Adjoin one root b, and ramify by t -> b^u t^d.
         embedding, root = adjoin_root(irreducible, constants, names)
-        term = {degree: tidy(derivation.stretch(ramification) * root**v / derivation.growth(degree))}
-        system = edge.system.extended(embedding).substituted(root**u, ramification).shifted(term)
+        system = edge.system.extended(embedding).substituted(root**u, ramification)
         longer = part.extended(embedding).substituted(root**u, ramification)
-        yield replace(longer, q={**longer.q, **term}), nilpotent_summand(simple_form(system, degree).system)
+
+        # Remove the leading term of the exponential part.
+        term = {degree: tidy(derivation.stretch(ramification) * root**v / derivation.growth(degree))}
+        shifted = simple_form(system.shifted(term), degree).system
+
+        # Split off the solutions that had it: their eigenvalue is now zero.
+        yield replace(longer, q={**longer.q, **term}), nilpotent_summand(shifted)
 
 
 def tree(system: ThetaSystem, names: Sequence[str]) -> Iterator[tuple[Part, list[Edge]]]:

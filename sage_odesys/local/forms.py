@@ -25,6 +25,11 @@ def moser_reduction(system: ThetaSystem) -> SimpleForm:
     return form
 
 
+def true_poincare_rank(reduced: SimpleForm) -> int:
+    """Return `p` for the result of :func:`moser_reduction`, which stops one below it unless the point is regular."""
+    return reduced.system.k + 1 if reduced.system.defect else reduced.system.k
+
+
 def moser_invariant(reduced: SimpleForm) -> Fraction:
     """Return `p + r/n` for the result of :func:`moser_reduction`, or 1 at a regular point."""
     system = reduced.system

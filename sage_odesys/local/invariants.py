@@ -61,7 +61,7 @@ def moser_reduction(germ: Germ) -> SimpleForm:
     """Return a Moser reduction whose Moser rank is that of every system with the known terms."""
     form = forms.moser_reduction(germ.system)
     k = form.system.k
-    known = all(precision.knows_slopes_above(germ, Fraction(j)) for j in range(k, k + 1 + bool(form.system.defect)))
+    known = all(precision.knows_slopes_above(germ, Fraction(j)) for j in range(k, forms.true_poincare_rank(form) + 1))
     precision.require(germ, known, "the Moser invariant")
     return form
 
@@ -86,13 +86,13 @@ def true_poincare_rank(germ: Germ) -> int:
     form = forms.moser_reduction(germ.system)
     if germ.unknown is not None and not _top_edge_is_known(germ):
         moser_reduction(germ)
-    return form.system.k + bool(form.system.defect)
+    return forms.true_poincare_rank(form)
 
 
 def is_regular(germ: Germ) -> bool:
     """Return whether all slopes are zero."""
     form = forms.moser_reduction(germ.system)
-    rank = form.system.k + bool(form.system.defect)
+    rank = forms.true_poincare_rank(form)
     if germ.unknown is not None:
         known = _top_edge_is_known(germ) or any(precision.knows_slopes_above(germ, Fraction(k)) for k in range(rank))
         precision.require(germ, known, "whether the point is regular")

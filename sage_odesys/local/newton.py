@@ -67,11 +67,14 @@ def edges(system: ThetaSystem) -> Iterator[Edge]:
     """Yield the edges, steepest first, of a system with an invertible `D_0`."""
     form = SimpleForm(system)
     while k := form.system.k:
+        # The edge of slope k comes from the nonzero eigenvalues of the k-simple pencil.
         polynomial = _nonzero_eigenvalues(form)
         if polynomial.degree():
             yield Edge(Fraction(k), int(polynomial.degree()), polynomial, form.system)
         if polynomial.degree() == form.finite_dimension:
             return
+
+        # The smaller slopes split off. Those above k - 1 end at the vertex that the next simple form shows.
         rest = nilpotent_summand(form.system)
         form = simple_form(rest, k - 1)
         yield from _edges_between(rest, (0, Fraction(0)), _vertex(form, 1))

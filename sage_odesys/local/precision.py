@@ -8,6 +8,17 @@ the entries of `G`. If every cycle of `G E` has positive valuation, the series c
 leading term of the determinant, which is the Newton or indicial polynomial, is that of `L`; and
 a solution `y` moves by at most `G E y + (G E)^2 y + \dots`.
 
+The bounds follow from `v(f + g) \ge \min(v(f), v(g))` and `v(f g) = v(f) + v(g)`, so that a product of matrices
+is bounded by the min-plus product of their bounds:
+
+1. In Weierstrass form the inverse of the pencil is `\sum J^i \lambda^{-i-1}` on the finite part and
+   `-\sum M^i \lambda^i` on the infinite one, which gives :func:`_pencil_inverse`.
+2. The other terms of the simple form have positive weight, so their geometric series converges, and
+   bounds `(U L V)^{-1}`.
+3. `G = V (U L V)^{-1} U`, and the valuations of `U` and `V` are known exactly.
+
+Where this fails, the number of terms that always determines the exponential parts is that of Lutz and Schäfke (1985).
+
 The test is a proof, and works entry by entry. It does not see cancellation between the terms of
 `V (U L V)^{-1} U`, so behind an unlucky gauge it may ask for a few more terms than necessary.
 """
@@ -15,12 +26,13 @@ The test is a proof, and works entry by entry. It does not see cancellation betw
 from __future__ import annotations
 
 from fractions import Fraction
+from itertools import islice
 from math import ceil, inf
 
 import numpy as np
 
 from ..algebra import matrices, series
-from ..algebra.matrices import graphs, linear, pencils
+from ..algebra.matrices import Matrix, graphs, linear, pencils
 from ..algebra.matrices.pencils import WeierstrassForm
 from ..algebra.series import tropical
 from ..algebra.series.tropical import Valuations
@@ -33,6 +45,21 @@ from .simple import SimpleForm, simple_form
 _INFINITESIMAL = 2.0**-30
 
 
+def _pencil_inverse(frame: WeierstrassForm, tilt: float) -> Valuations:
+    r"""Return bounds for the inverse of a pencil in Weierstrass form, where `\lambda` has the weight `-tilt`."""
+
+    def powers(matrix: Matrix, first: float, step: float) -> Valuations:
+        size = matrix.nrows
+        orbit = islice(linear.orbit(matrix, matrices.identity(matrix.field, size)), size)
+        return tropical.of_terms(size, size, ((first + i * step, power) for i, power in enumerate(orbit)))
+
+    finite = frame.finite.nrows
+    bounds = np.full((frame.left.nrows, frame.left.nrows), np.inf)
+    bounds[:finite, :finite] = powers(frame.finite, tilt, tilt)
+    bounds[finite:, finite:] = powers(frame.nilpotent, 0, -tilt)
+    return bounds
+
+
 class _Resolvent:
     r"""
     Bounds for `G`, with the weight `-tilt` for `t^k \theta`.
@@ -42,18 +69,7 @@ class _Resolvent:
     """
 
     def __init__(self, form: SimpleForm, frame: WeierstrassForm, tilt: float) -> None:
-        system, finite = form.system, frame.finite.nrows
-        leading = np.full((system.size, system.size), np.inf)
-        for part, matrix, first, step in (
-            (slice(finite), frame.finite, tilt, tilt),
-            (slice(finite, None), frame.nilpotent, 0, -tilt),
-        ):
-            powers = zip(
-                range(matrix.nrows), linear.orbit(matrix, matrices.identity(matrix.field, matrix.nrows)), strict=False
-            )
-            leading[part, part] = tropical.of_terms(
-                matrix.nrows, matrix.nrows, ((first + i * step, p) for i, p in powers)
-            )
+        system, leading = form.system, _pencil_inverse(frame, tilt)
         later = [
             (k - weight, frame.left * term * frame.right)
             for side, weight in ((system.d, tilt), (system.n, 0))
@@ -166,12 +182,15 @@ def precision_needed(germ: Germ, expansion: Expansion, family: Family, wanted: d
         return None
     unknown = germ.unknown * expansion.part.s
     resolvent = _Resolvent(expansion.form, expansion.exponents.frame, 0)
+    # The exponents are determined if the series in G E converges.
     step = tropical.product(resolvent.whole, unknown)
     closure = tropical.geometric_series(step)
     if closure is None:
         return inf
+    # A column moves by at most G E y + (G E)^2 y + ...
     solutions = _solution_valuations(family, resolvent, max(wanted.values()))
     errors = tropical.product(closure, step, solutions)
+    # A logarithm or a normalisation can change only where E y reaches the row of a resonance.
     excited = tropical.product(resolvent.inner, unknown, np.minimum(solutions, errors))
     resonances = [
         (excited[i, j], member.offset, j)

@@ -90,12 +90,14 @@ class Recurrence(MatrixSeries):
         right = self._right_side(k)
         term = self.zero
         if right or k in self._arrivals:
+            # The finite part of the pencil: a Sylvester equation, with new columns and logarithms at a resonance.
             finite_right = self._to_finite * right
             finite = self._solve(finite_right, c, k)
             if k in self._arrivals:
                 start, coupling = self._arrive(k, finite_right)
                 finite, c = finite + start, c + coupling
             term = self._from_finite * finite
+            # The infinite part: a finite sum, since it is nilpotent.
             shifted = matrices.plus_scalar(c, k) if self._nilpotent.nrows or self._system.d.end > 0 else c
             if self._nilpotent.nrows:
                 term += self._from_infinite * solve_stein(self._nilpotent, shifted, self._to_infinite * right)

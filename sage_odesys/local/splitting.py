@@ -16,14 +16,62 @@ from ..algebra import matrices, series
 from ..algebra.fields.factorization import shift_classes
 from ..algebra.matrices import Matrix, linear, pencils
 from ..algebra.matrices.linear import Subspace
-from ..algebra.matrices.spectral import PrimaryComponent, primary_components
-from ..algebra.matrices.sylvester import Sylvester, solve_stein
+from ..algebra.matrices.spectral import PrimaryComponent, minimal_polynomial, primary_components
+from ..algebra.matrices.sylvester import ShiftedSylvester, solve_stein
 from ..algebra.series import MatrixSeries
 from ..algebra.types import Polynomial
 from .local_system import ThetaSystem
 
 
-class Summand(MatrixSeries):
+class SummandSeries(MatrixSeries):
+    r"""
+    The series `B` in `D G = N X`, where `G = t^k \theta X + X B`.
+
+    A subclass solves for the terms of one order, and records those of `X` in ``_x`` and those of `G` in ``_flow``.
+    """
+
+    def __init__(self, system: ThetaSystem, size: int) -> None:
+        super().__init__(system.field, size, size, 0, inf)
+        self._system = system
+        self._x: dict[int, Matrix] = {}
+        self._flow: dict[int, Matrix] = {}
+
+    def _sources(self, k: int) -> Iterable[tuple[MatrixSeries, int]]:
+        return [(self._system.d, k), (self._system.n, k)]
+
+    def _known_flow(self, k: int) -> Matrix:
+        """Return the part of `G_k` that the terms of `X` and `B` strictly between the orders 0 and ``k`` give."""
+        rank, x = self._system.k, self._x
+        known = matrices.zero(self.field, self._system.size, self.ncols)
+        if 0 < rank <= k:
+            known = self._system.derivation(x[k - rank], k - rank)
+        for i in range(1, k):
+            if x[i] and self[k - i]:
+                known += x[i] * self[k - i]
+        return known
+
+    def _right_side(self, k: int, known_flow: Matrix) -> Matrix:
+        """Return what the lower orders give to the coefficient ``k`` of `N X - D G`."""
+        d, n = self._system.d, self._system.n
+        right = -(d[0] * known_flow)
+        for i in range(1, k + 1):
+            if n[i] and self._x[k - i]:
+                right += n[i] * self._x[k - i]
+            if d[i]:
+                right -= d[i] * self._flow[k - i]
+        return right
+
+    def basis(self) -> MatrixSeries:
+        """Return `X`."""
+
+        def coefficient(k: int) -> Matrix:
+            self[k]
+            return self._x[k]
+
+        return series.generated(self.field, (self._system.size, self.ncols), 0, inf, coefficient)
+
+
+class Summand(SummandSeries):
     """
     The series `B` of the summand on which `X_0` is the basis of ``space``.
 
@@ -33,62 +81,49 @@ class Summand(MatrixSeries):
     """
 
     def __init__(self, system: ThetaSystem, space: Subspace, annihilator: Polynomial | None = None) -> None:
-        super().__init__(system.field, space.dimension, space.dimension, 0, inf)
-        self._system, self._annihilator = system, annihilator
+        super().__init__(system, space.dimension)
         d0, n0 = system.d[0], system.n[0]
         one = matrices.identity(system.field, system.size)
+
+        # The pencil on the space: B_0, in coordinates on the image of D_0 X_0.
         target = linear.image(d0 * space.basis)
         self._coordinates = linear.inverse((d0 * space.basis).rows(target.pivots)) * one.rows(target.pivots)
         self._leading = self._coordinates * (n0 * space.basis)
+        self._x[0], self._flow[0] = space.basis, space.basis * self._leading
+
+        # The pencil on the quotient, divided by the side that is invertible there.
         self._complement = one.columns(space.others)
         quotient = target.annihilator()
         invertible, other = (n0, d0) if annihilator is None else (d0, n0)
         self._quotient = linear.inverse(quotient * invertible.columns(space.others)) * quotient
         self._rest = self._quotient * other.columns(space.others)
-        self._solvers: dict[int, Sylvester] = {}
-        self._x = {0: space.basis}
-        self._derivative = {0: space.basis * self._leading}
-
-    def _sources(self, k: int) -> Iterable[tuple[MatrixSeries, int]]:
-        return [(self._system.d, k), (self._system.n, k)]
+        self._sylvester = None if annihilator is None else ShiftedSylvester(self._rest, self._leading, annihilator)
 
     def _solve(self, right: Matrix, shift: int) -> Matrix:
         """Return `X` with `D_0 X (B_0 + shift) - N_0 X` equal to ``right``, modulo `D_0 X_0`."""
         right = self._quotient * right
         if not right:
             return matrices.zero(self.field, self._system.size, self.ncols)
-        if self._annihilator is None:
+        if self._sylvester is None:
             return self._complement * solve_stein(self._rest, self._leading, -right)
-        if shift not in self._solvers:
-            self._solvers[shift] = Sylvester(matrices.plus_scalar(self._rest, -shift), self._leading, self._annihilator)
-        return self._complement * self._solvers[shift](right)
+        return self._complement * self._sylvester(shift, right)
 
     def _compute(self, k: int) -> Matrix:
         if k == 0:
             return self._leading
-        d, n, rank, x = self._system.d, self._system.n, self._system.k, self._x
-        derivation = self._system.derivation
-        known = derivation(x[k - rank], k - rank) if 0 < rank <= k else matrices.zero(self.field, d.nrows, self.ncols)
-        for i in range(1, k):
-            if x[i] and self[k - i]:
-                known += x[i] * self[k - i]
-        right = -(d[0] * known)
-        for i in range(1, k + 1):
-            if n[i] and x[k - i]:
-                right += n[i] * x[k - i]
-            if d[i]:
-                right -= d[i] * self._derivative[k - i]
-        shift = k if derivation.euler and not rank else 0
-        x[k] = self._solve(right, shift)
-        moved = x[k] * matrices.plus_scalar(self._leading, shift)
-        term = self._coordinates * (right - d[0] * moved + n[0] * x[k])
-        self._derivative[k] = known + moved + x[0] * term
-        return term
+        system, x = self._system, self._x
+        known = self._known_flow(k)
+        right = self._right_side(k, known)
 
-    def basis_term(self, k: int) -> Matrix:
-        """Return coefficient ``k`` of `X`."""
-        self[k]
-        return self._x[k]
+        # The off-diagonal block: a Sylvester equation for X_k. At a simple pole the derivative shifts it.
+        shift = k if system.derivation.euler and not system.k else 0
+        x[k] = self._solve(right, shift)
+
+        # The diagonal block: B_k takes up what remains.
+        moved = x[k] * matrices.plus_scalar(self._leading, shift)
+        term = self._coordinates * (right - system.d[0] * moved + system.n[0] * x[k])
+        self._flow[k] = known + moved + x[0] * term
+        return term
 
 
 def nilpotent_summand(system: ThetaSystem) -> ThetaSystem:
@@ -114,11 +149,11 @@ def split(system: ThetaSystem) -> tuple[MatrixSeries, list[MatrixSeries]]:
     """Return the transformation and the series `B` of the diagonal blocks, for a system with `D_0 = 1`."""
     summands = []
     for group in separable_groups(system):
-        annihilator = group[0].factor.parent().prod([component.factor**component.index for component in group])
         space = linear.image(matrices.side_by_side([component.space.basis for component in group]))
-        summands.append(Summand(system, space, annihilator))
+        summands.append(Summand(system, space, minimal_polynomial(group)))
+    bases = [summand.basis() for summand in summands]
 
     def coefficient(k: int) -> Matrix:
-        return matrices.side_by_side([summand.basis_term(k) for summand in summands])
+        return matrices.side_by_side([basis[k] for basis in bases])
 
     return series.generated(system.field, (system.size, system.size), 0, inf, coefficient), list(summands)

@@ -86,7 +86,7 @@ class Poles:
 
     def power(self, pole: int, order: int) -> Orders:
         """Return the orders of a power of one pole."""
-        return tuple(order * (k == pole) for k in range(len(self.factors)))
+        return tuple(order if k == pole else 0 for k in range(len(self.factors)))
 
     def common(self, orders: Iterable[Orders]) -> Orders:
         """Return the orders of the least common multiple."""

@@ -67,7 +67,7 @@ class Shearing:
             add_multiple(rows[i], {j: g.derivative() for j, g in {i: f, **coupling}.items()}, -poles.product(common))
             for j, g in coupling.items():
                 add_multiple(rows[i], moved[j], -g * poles.cofactor(common, system.orders[j]))
-            orders[i] = tuple(order + (k == point.pole) for k, order in enumerate(common))
+            orders[i] = tuple(order + 1 if k == point.pole else order for k, order in enumerate(common))
         pairs = [
             poles.cancelled(row, orders[i], None if couplings.get(i) else [point.pole]) for i, row in enumerate(rows)
         ]

@@ -118,23 +118,10 @@ def lower_blocks(rows: Rows) -> list[range]:
     return blocks
 
 
-def _ordered_blocks(rows: Rows) -> list[list[int]]:
-    """Return the blocks that the zero pattern gives, each after all those on which it depends."""
-    pattern = _pattern(rows)
-    pending, ordered = graphs.triangular_blocks(len(rows), pattern), []
-    done: set[int] = set()
-    while pending:
-        ready = next(b for b in pending if all(j in done or j in b for i in b for j, f in enumerate(rows[i]) if f))
-        pending.remove(ready)
-        ordered.append(ready)
-        done.update(ready)
-    return ordered
-
-
 def triangularization(rows: Rows) -> Rows:
     """Return a transformation to a lower block triangular form in whose blocks no subsystem is found."""
     units = function_matrices.identity(rows[0][0].parent(), len(rows))
-    if len(evident := _ordered_blocks(rows)) > 1:
+    if len(evident := graphs.ordered_blocks(len(rows), _pattern(rows))) > 1:
         blocks, basis = _permuted(rows, evident)
     elif vectors := invariant_subspace(rows):
         others = linear.complement(_flat(vectors)[1].echelon()[1], len(rows))

@@ -92,7 +92,7 @@ def constant_combination(basis: Sequence[Matrix], weights: Sequence[Scalar]) -> 
 
 def weight_vectors(length: int) -> Iterator[list[int]]:
     """Yield the unit vectors, then a fixed sequence of growing integer vectors that no hypersurface contains."""
-    yield from ([int(i == j) for j in range(length)] for i in range(length))
+    yield from ([1 if i == j else 0 for j in range(length)] for i in range(length))
     generator = Random(0)
     for bound in count(1):
         yield [generator.randint(-bound, bound) for _ in range(length)]

@@ -92,7 +92,7 @@ class Eigenring:
         for point in (place_of(system, pole) for pole in all_points(system) if is_singular(system, pole)):
             germ = germ_at(system, point)
             for part in exponential_parts(germ):
-                local = [expanded(polynomial, point, degree * (point.pole is None)) for polynomial in polynomials]
+                local = [expanded(polynomial, point, degree if point.pole is None else 0) for polynomial in polynomials]
                 moved = [t.map(Embedding(point.field, part.field).matrix).substitute(part.c, part.s) for t in local]
                 for family in Expansion(germ, part).families:
                     length = max(family.valuations) + part.s * (degree + size)

@@ -22,9 +22,10 @@ def direct_sum(blocks: Sequence[Rows]) -> Rows:
 def tensor_product(first: Rows, second: Rows) -> Rows:
     """Return the matrix for the products `y_i z_j`, in lexicographic order."""
     field = first[0][0].parent()
+    zero = field.zero()
     pairs = list(product(range(len(first)), range(len(second))))
     return [
-        [functions.total(field, [first[i][k]] * (j == l) + [second[j][l]] * (i == k)) for k, l in pairs]
+        [functions.total(field, [first[i][k] if j == l else zero, second[j][l] if i == k else zero]) for k, l in pairs]
         for i, j in pairs
     ]
 

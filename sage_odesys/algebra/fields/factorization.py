@@ -65,7 +65,7 @@ def _monic(polynomial: Polynomial) -> Polynomial:
 def _factor(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     field = polynomial.base_ring()
     if polynomial.degree() <= 1:
-        return [(_monic(polynomial), 1)] * polynomial.degree()
+        return [(_monic(polynomial), 1)] if polynomial.degree() == 1 else []
     if is_parameter_field(field):
         return _factor_with_parameters(polynomial)
     if is_extension(field) and not (is_number_field(field) and base_of(field) is QQ):

@@ -113,6 +113,14 @@ def undecided(f: Function, what: str) -> Exception:
     return PrecisionError(f"the known terms do not tell whether {what} is zero: it is {f}")
 
 
+def all_vanish(values: Iterable[Function], what: str) -> bool:
+    """Return whether all values are zero, or raise if that cannot be decided."""
+    doubtful = [f for f in values if not is_zero(f)]
+    if doubtful and all(known_valuation(f) is None for f in doubtful):
+        raise undecided(doubtful[0], what)
+    return not doubtful
+
+
 def known_part(f: Function) -> Function:
     """Return the known terms of a truncated series, as a rational function."""
     ring = PolynomialRing(f.base_ring(), f.parent().variable_name())

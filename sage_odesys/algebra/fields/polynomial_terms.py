@@ -46,7 +46,8 @@ def without(items: Sequence[Any], i: int) -> tuple[Any, ...]:
 def monomials(degree: int, variables: int) -> Iterator[Index]:
     """Yield the exponents of one total degree, with the powers of the first variable falling."""
     if not variables:
-        yield from [()] * (degree == 0)
+        if degree == 0:
+            yield ()
         return
     for first in range(degree, -1 if variables > 1 else degree - 1, -1):
         for rest in monomials(degree - first, variables - 1):

@@ -11,8 +11,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from .. import matrices
-from . import Matrix, linear
+from . import Matrix, linear, pencils
 from .linear import Subspace
 
 
@@ -47,8 +46,7 @@ def wong_limit(d: Matrix, n: Matrix, derivative: Callable[[Matrix], Matrix]) -> 
 
 def shrunk_subspace(d: Matrix, n: Matrix, derivative: Callable[[Matrix], Matrix]) -> tuple[Subspace, Subspace] | None:
     """Return a space that contains the kernel of `D` and its smaller image, or ``None`` if the rank is full."""
-    target = linear.image(d.augment(n))
-    if target.dimension < d.nrows:
-        return linear.image(matrices.identity(d.field, d.ncols)), target
+    if whole := pencils.dependent_rows(d, n):
+        return whole
     limit = wong_limit(d, n, derivative)
     return (limit.space, limit.target) if limit.target.dimension < limit.space.dimension else None

@@ -34,20 +34,27 @@ def is_regular(d: Matrix, n: Matrix) -> bool:
     return source.dimension == target.dimension
 
 
+def dependent_rows(d: Matrix, n: Matrix) -> tuple[Subspace, Subspace] | None:
+    """Return the whole space and its smaller image, if the rows of the pencil are dependent over the constants."""
+    target = linear.image(d.augment(n) if d else n)
+    if target.dimension == d.nrows:
+        return None
+    return linear.image(matrices.identity(d.field, d.ncols)), target
+
+
 def shrunk_subspace(d: Matrix, n: Matrix) -> tuple[Subspace, Subspace] | None:
     """
     Return a space `V` and the smaller space `D V + N V`, or ``None`` if the pencil is regular.
 
     `V` contains the kernel of `D`, and is the whole space if the rows of the pencil are dependent.
     """
-    space = linear.image(matrices.identity(d.field, d.ncols))
-    target = linear.image(d.augment(n) if d else n)
-    if target.dimension < d.nrows:
-        return space, target
+    if whole := dependent_rows(d, n):
+        return whole
     limit, target = wong_limit(d, n)
     if limit.dimension == target.dimension:
         return None
     # Add the finite blocks, the limit of V -> N^-1 (D V): they shrink nothing, but then stay untouched.
+    space = linear.image(matrices.identity(d.field, d.ncols))
     while (smaller := linear.kernel(linear.image(d * space.basis).annihilator() * n)).dimension < space.dimension:
         space = smaller
     space = linear.image(space.basis.augment(limit.basis))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .. import matrices
@@ -39,3 +40,8 @@ def primary_component(matrix: Matrix, irreducible: Polynomial, multiplicity: int
 def primary_components(matrix: Matrix) -> list[PrimaryComponent]:
     """Return one component for each irreducible factor of the characteristic polynomial."""
     return [primary_component(matrix, f, power) for f, power in factor(*linear.charpoly_factors(matrix))]
+
+
+def minimal_polynomial(components: Sequence[PrimaryComponent]) -> Polynomial:
+    """Return the minimal polynomial of the matrix on the sum of some components."""
+    return components[0].factor.parent().prod([component.factor**component.index for component in components])

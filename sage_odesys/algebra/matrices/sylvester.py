@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from .. import matrices
 from ..types import Polynomial
 from . import Matrix, linear
 
@@ -25,6 +26,21 @@ class Sylvester:
             horner = horner * self._b + right.scale(c)
             total = self._a * total + horner
         return self._inverse * total
+
+
+class ShiftedSylvester:
+    """The equations `X (B + k) - A X = R` for integers `k`, each prepared when it is first needed."""
+
+    def __init__(self, a: Matrix, b: Matrix, annihilator: Polynomial) -> None:
+        self._a, self._b, self._annihilator = a, b, annihilator
+        self._solvers: dict[int, Sylvester] = {}
+
+    def __call__(self, k: int, right: Matrix) -> Matrix:
+        if not right:
+            return right
+        if k not in self._solvers:
+            self._solvers[k] = Sylvester(matrices.plus_scalar(self._a, -k), self._b, self._annihilator)
+        return self._solvers[k](right)
 
 
 def solve_stein(a: Matrix, b: Matrix, right: Matrix) -> Matrix:

@@ -7,7 +7,7 @@ Sage's Ore polynomials cannot serve here: they refuse lazy series, and drop a le
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import zip_longest
 from typing import TypeAlias
 
@@ -15,6 +15,9 @@ from ..fields import functions
 from ..types import Function
 
 Operator: TypeAlias = tuple[Function, ...]
+
+Derivative: TypeAlias = Callable[[Function], Function]
+"""The action of `D` on the coefficients."""
 
 
 def normalized(coefficients: Iterable[Function]) -> Operator:
@@ -50,18 +53,23 @@ def scale(factor: Function, operator: Operator) -> Operator:
     return normalized(functions.times(factor, f) for f in operator)
 
 
-def differentiate(operator: Operator) -> Operator:
+def differentiate(operator: Operator, derivative: Derivative = functions.derivative) -> Operator:
     """Return ``D * operator``."""
     if not operator:
         return ()
-    return add((operator[0].parent().zero(), *operator), normalized(map(functions.derivative, operator)))
+    return add((operator[0].parent().zero(), *operator), normalized(map(derivative, operator)))
 
 
-def multiply(left: Operator, right: Operator) -> Operator:
+def multiply(left: Operator, right: Operator, derivative: Derivative = functions.derivative) -> Operator:
     """Return the product."""
+    if not (left and right):
+        return ()
+    if len(right) > 1 and all(map(functions.is_zero, right[:-1])):
+        # A power of D on the right only shifts the coefficients.
+        return (*right[:-1], *multiply(left, right[-1:], derivative))
     result: Operator = ()
     for i, factor in enumerate(left):
-        right = differentiate(right) if i else right
+        right = differentiate(right, derivative) if i else right
         result = add(result, scale(factor, right))
     return result
 
@@ -74,11 +82,11 @@ def substitute(coefficients: Iterable[Function], operator: Operator) -> Operator
     return result
 
 
-def adjoint(operator: Operator) -> Operator:
+def adjoint(operator: Operator, derivative: Derivative = functions.derivative) -> Operator:
     """Return the image under the anti-automorphism that takes `D` to `-D`."""
     result: Operator = ()
     for f in reversed(operator):
-        result = add(negate(differentiate(result)), normalized([f]))
+        result = add(negate(differentiate(result, derivative)), normalized([f]))
     return result
 
 

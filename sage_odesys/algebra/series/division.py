@@ -1,8 +1,8 @@
-"""Dividing by matrix series: by a scalar one, and the order of the pole of an inverse."""
+"""Dividing by matrix series, and the order of the pole of an inverse."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from math import inf
 
 from .. import matrices, series
@@ -12,22 +12,41 @@ from . import MatrixSeries
 
 
 class Quotient(MatrixSeries):
-    """The quotient of a column by a series of size one, which has the valuation ``low``."""
+    """
+    The series `X` with ``X * divisor == numerator``, where the divisor starts with an invertible term ``low``.
 
-    def __init__(self, column: MatrixSeries, divisor: MatrixSeries, low: int) -> None:
-        super().__init__(column.field, column.nrows, 1, column.start - low, inf)
-        self._column, self._divisor, self._low = column, divisor, low
-        self._inverse = linear.inverse(divisor[low])
+    A divisor of size one is a scalar, and divides a numerator of any shape.
+    """
+
+    def __init__(self, numerator: MatrixSeries, divisor: MatrixSeries, low: int = 0) -> None:
+        end = numerator.end - low if divisor.end == low else inf
+        super().__init__(numerator.field, numerator.nrows, numerator.ncols, numerator.start - low, end)
+        self._numerator, self._divisor, self._low = numerator, divisor, low
+        self._factors: dict[int, Callable[[Matrix], Matrix]] = {}
+        self._divide = self._multiplication(linear.inverse(divisor[low]))
+
+    def _multiplication(self, factor: Matrix) -> Callable[[Matrix], Matrix]:
+        if factor.nrows == self.ncols:
+            return lambda term: term * factor
+        [[scalar]] = factor.entries()
+        return lambda term: term if scalar == 1 else term.scale(scalar)
 
     def _sources(self, k: int) -> Iterable[tuple[MatrixSeries, int]]:
-        return [(self._column, k + self._low), (self._divisor, k + self._low - self.start)]
+        return [(self._numerator, k + self._low), (self._divisor, k + self._low - self.start)]
 
     def _compute(self, k: int) -> Matrix:
-        rest = self._column[k + self._low]
-        for j in range(self.start, k):
-            if self[j] and (factor := self._divisor[k + self._low - j]):
-                rest -= self[j] * factor
-        return rest * self._inverse
+        rest = self._numerator[k + self._low]
+        for index, factor in self._divisor.terms(k + self._low - self.start):
+            if index > self._low and (earlier := self[k + self._low - index]):
+                if index not in self._factors:
+                    self._factors[index] = self._multiplication(factor)
+                rest -= self._factors[index](earlier)
+        return self._divide(rest)
+
+
+def inverse(unit: MatrixSeries) -> MatrixSeries:
+    """Return the inverse of a power series with an invertible constant term."""
+    return Quotient(series.constant(matrices.identity(unit.field, unit.nrows)), unit)
 
 
 def valuation(nonzero: MatrixSeries) -> int:

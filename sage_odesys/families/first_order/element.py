@@ -292,7 +292,8 @@ class DifferentialOperator(OperatorSolutions):
         system = self._system._rational("singularities()")
         finite = [point for point in system.singularities() if hasattr(point, "list")]
         far = system.at(Infinity).scalar_operator()
-        return Singularities(finite + [Infinity] * any(functions.valuation_below(f, 0) for f in far))
+        at_infinity = any(functions.valuation_below(f, 0) for f in far)
+        return Singularities([*finite, Infinity] if at_infinity else finite)
 
     def newton_polygon(self) -> NewtonPolygon:
         """

@@ -163,7 +163,7 @@ class PfaffianSystems(FamilyParent):
         """
         indices = range(self._size)
         return [
-            self([[[x**-k * int(i <= j) for j in indices] for i in indices] for x in self._space.gens])
+            self([[[x**-k if i <= j else 0 for j in indices] for i in indices] for x in self._space.gens])
             for k in range(3)
         ]
 

@@ -9,6 +9,8 @@ from itertools import pairwise
 from typing import Any
 
 from lark import Lark, Token, UnexpectedCharacters, UnexpectedToken
+from lark.exceptions import VisitError
+from lark.visitors import Transformer_NonRecursive
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
@@ -103,10 +105,11 @@ class Rule:
     position: int
 
 
-class _Builder:
+class _Builder(Transformer_NonRecursive[Token, Any]):
     """The actions of the parser, which fill the table of the text that is being read."""
 
     def __init__(self, formulas: Formulas, offset: int, is_maple: bool) -> None:
+        super().__init__(visit_tokens=False)
         self._formulas, self._offset, self._is_maple = formulas, offset, is_maple
         self._spellings: dict[str, str] = {}
 
@@ -170,7 +173,7 @@ class _Builder:
 
     def sign(self, children: list[Any]) -> Formula:
         sign, operand = children
-        factors = [self._formulas.number(-1, self._at(sign))] * (sign == "-") + [operand.index]
+        factors = [self._formulas.number(-1, self._at(sign)), operand.index] if sign == "-" else [operand.index]
         return Formula(self._formulas.product(factors, self._at(sign)), self._at(sign))
 
     def juxtaposed(self, children: list[Any]) -> Formula:
@@ -238,17 +241,7 @@ def parse(formulas: Formulas, start: int, end: int, is_maple: bool) -> Formula |
             else "there is no matrix"
         )
         raise source.error(start + len(source.text[start:end].rstrip()), cause) from None
-    builder = _Builder(formulas, start, is_maple)
-    results: dict[int, Any] = {}
-    pending: list[tuple[Any, bool]] = [(tree, False)]
-    while pending:
-        node, ready = pending.pop()
-        if ready:
-            children = [results.pop(id(child)) if hasattr(child, "children") else child for child in node.children]
-            results[id(node)] = getattr(builder, node.data)(children)
-        else:
-            pending += [
-                (node, True),
-                *((child, False) for child in reversed(node.children) if hasattr(child, "children")),
-            ]
-    return results[id(tree)]
+    try:
+        return _Builder(formulas, start, is_maple).transform(tree)
+    except VisitError as error:
+        raise error.orig_exc from None

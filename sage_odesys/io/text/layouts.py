@@ -71,7 +71,7 @@ def _depth(value: Any) -> int:
     """Return how many lists enclose the first entry."""
     depth = 0
     while isinstance(value, Group) and value.items:
-        depth += not value.is_constructor
+        depth += 0 if value.is_constructor else 1
         value = (
             next((item for item in value.items if isinstance(item, Group)), None)
             if value.is_constructor
@@ -111,10 +111,15 @@ def _matrix_market(formulas: Formulas, header: list[str]) -> Layout:
     lines = list(re.finditer(r"\S[^\n]*", source.text))
     first = lines.pop(0) if lines else None
     numbers = [] if first is None else first[0].split()
-    if first is None or len(numbers) != 3 - is_array or not all(re.fullmatch("[0-9]{1,18}", word) for word in numbers):
+    if (
+        first is None
+        or len(numbers) != (2 if is_array else 3)
+        or not all(re.fullmatch("[0-9]{1,18}", word) for word in numbers)
+    ):
         raise source.error(first.start() if first else len(source.text), "expected the numbers of rows and columns")
     size, width = int(numbers[0]), int(numbers[1])
-    if not size or width != size + any(comment.endswith("odesys: right-hand side last") for comment in source.comments):
+    has_rhs = any(comment.endswith("odesys: right-hand side last") for comment in source.comments)
+    if not size or width != (size + 1 if has_rhs else size):
         raise source.error(first.start(), f"the matrix is not square, or empty: it is {size} by {width}")
     if size > limits.dimension:
         raise source.past_limit(first.start(), "dimension", f"the dimension is {size}")

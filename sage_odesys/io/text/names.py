@@ -42,7 +42,7 @@ def sage_name(spelling: str) -> str:
         ('epsilon', 'Delta1', 'lambda_')
     """
     name = _LETTER.sub(_letter, spelling)
-    return name + "_" * keyword.iskeyword(name)
+    return f"{name}_" if keyword.iskeyword(name) else name
 
 
 def spelling_kind(spelling: str) -> str:

@@ -56,7 +56,7 @@ class Source:
             is_comment = not match[0].startswith("\\")
             if is_comment:
                 self.comments.append(original[match.start() : end].removeprefix("(*").removesuffix("*)").strip())
-            pieces.append(original[position : match.start()] + " " * is_comment)
+            pieces.append(original[position : match.start()] + (" " if is_comment else ""))
             position, length = end, length + len(pieces[-1])
             self._starts.append(length)
             self._origins.append(position)

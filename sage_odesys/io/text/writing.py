@@ -44,7 +44,7 @@ def _factor(text: str) -> str:
     """Return ``text`` in parentheses unless it is a product."""
     depth = 0
     for character in text:
-        depth += (character in "([") - (character in ")]")
+        depth += {"(": 1, "[": 1, ")": -1, "]": -1}.get(character, 0)
         if character == " " and not depth:
             return f"({text})"
     return text
@@ -169,6 +169,23 @@ class Writer:
         """Return a comment."""
         return f"(* {text} *)" if self.mathematica else f"# {text}"
 
+    def statement(self, comments: Sequence[str], expression: str) -> str:
+        """Return an expression, complete for the other program, after some comments."""
+        return "\n".join([*map(self.comment, comments), expression if self.mathematica else f"{expression};"])
+
+
+def _matrix_market_text(rows: Sequence[Sequence[str]], rhs: Sequence[str] | None, notes: Sequence[str]) -> str:
+    """Return a matrix in the array format, which lists it by columns; a right-hand side is one more column."""
+    columns: list[Sequence[str]] = list(zip(*rows, strict=True))
+    if rhs is not None:
+        columns.append(rhs)
+        notes = [*notes, "odesys: right-hand side last"]
+    lines = ["%%MatrixMarket matrix array Maple[symbolic] general"]
+    lines += [f"% {note}" for note in notes]
+    lines.append(f"{len(rows)} {len(columns)}")
+    lines += [entry for column in columns for entry in column]
+    return "\n".join(lines) + "\n"
+
 
 def system_text(
     format: str, matrices: Sequence[Rows], variables: Sequence[str], rhs: Sequence[Scalar] | None, is_family: bool
@@ -183,17 +200,12 @@ def system_text(
     if format == "matrixmarket":
         if is_family:
             raise ValueError("a MatrixMarket file holds only one matrix; use .m or .mpl")
-        columns = [*zip(*texts[0], strict=True), *[column or []] * (column is not None)]
-        notes += ["odesys: right-hand side last"] * (column is not None)
-        head = [
-            "%%MatrixMarket matrix array Maple[symbolic] general",
-            *(f"% {note}" for note in notes),
-            f"{len(texts[0])} {len(columns)}",
-        ]
-        return "\n".join([*head, *(entry for entries in columns for entry in entries), ""])
-    parts = [writer.matrix(rows) for rows in texts] + ([] if column is None else [writer.list(column)])
+        return _matrix_market_text(texts[0], column, notes)
+    parts = [writer.matrix(rows) for rows in texts]
+    if column is not None:
+        parts.append(writer.list(column))
     body = writer.list(parts, ",\n") if is_family or column is not None else parts[0]
-    return "\n".join([*map(writer.comment, notes), body + ";" * (not writer.mathematica), ""])
+    return writer.statement(notes, body) + "\n"
 
 
 def write(path: Any, format: str | None, *system: Any) -> None:

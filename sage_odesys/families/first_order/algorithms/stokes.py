@@ -91,12 +91,12 @@ def stokes_directions(parts: Sequence[ExponentialPart], constants: Field, anti: 
     rays, half_turn = [], _APPROXIMATE.pi().real()
     for first, second in combinations([q for part in parts for q in _conjugates(part, constants)], 2):
         degree, coefficient = _leading_difference(first, second)
-        argument, offset = _argument(coefficient), QQ(int(not anti)) / 2
+        argument, offset = _argument(coefficient), QQ.zero() if anti else QQ.one() / 2
         start = _APPROXIMATE(argument.n(prec=_APPROXIMATE.prec())).real()
         for k in range(-2, int(2 * degree) + 3):
             value = (start + (k - offset) * half_turn) / degree
             if -_CLOSE < value < 2 * half_turn - _CLOSE:
-                turn = int(sign < 0 and value > _CLOSE)
+                turn = 1 if sign < 0 and value > _CLOSE else 0
                 angle = sign * argument / degree + (sign * (k - offset) / degree + 2 * turn) * pi
                 rays.append(_Ray(sign * value + 2 * turn * half_turn, angle, degree, coefficient))
     rays.sort(key=lambda ray: ray.approximation)

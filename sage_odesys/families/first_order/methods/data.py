@@ -181,7 +181,7 @@ class SystemData(FunctionHolder):
                 denominators.append(f.denominator())
         finite = sorted((f for f, _ in factor(*denominators)), key=sort_key)
         at_infinity = any(f.numerator().degree() - f.denominator().degree() > -2 for f in nonzero)
-        return Singularities(finite + [Infinity] * at_infinity)
+        return Singularities([*finite, Infinity] if at_infinity else finite)
 
     def plot(self, **options: Any) -> Any:
         """

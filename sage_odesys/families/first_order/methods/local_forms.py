@@ -13,12 +13,14 @@ from ....algebra.fields.functions import terms_of
 from ....algebra.matrices import function_matrices
 from ....algebra.matrices.function_matrices import Rows
 from ....algebra.series import MatrixSeries, conversion
+from ....algebra.types import Field
 from ....io import entries, shapes
 from ....io.shapes import checked_order
 from ....local import forms, invariants, predicates, splitting
 from ....local.germ import pole_order
 from ....results.chart import Chart
 from ....results.conjugation import larger_field
+from ....results.formal_blocks import FormalBlock
 from ....support.interrupts import protected
 from ....transforms import products
 from .constructions import Constructions
@@ -225,6 +227,16 @@ class LocalForms(Constructions, LocalInvariants):
         """
         return predicates.is_turrittin(self._rows)
 
+    def _unramified_and_split(self: S, s: int) -> S:
+        """Return the system in the root ``s`` of the variable, over a field that holds all its exponential parts."""
+        ramified = self.change_variable(self._rational_field().gen() ** s) if s > 1 else self
+        system, names = ramified, [self._field.variable_name()]
+        while wider := [p.field() for p in system.exponential_parts() if p.field() is not system.constant_field()]:
+            modulus = polynomials_over(system.constant_field())(modulus_of(wider[0]).list())
+            field = larger_field(factor(modulus)[-1][0], self.constant_field(), names)
+            system = ramified._with({"a root": field.gen()})[0]
+        return system
+
     def turrittin_form(self, order: int = 6, transformation: bool = False) -> Any:
         r"""
         Return the Hukuhara-Turrittin form `Q' + C/x`, in which `Q` is diagonal and commutes with `C`.
@@ -244,30 +256,27 @@ class LocalForms(Constructions, LocalInvariants):
             [(-3/2*x - 2)/x^2                0]
             [               0 (-3/2*x + 2)/x^2]
         """
-        order, name = checked_order(order), self._field.variable_name()
+        order = checked_order(order)
         s = lcm(*(int(part.substitution()[1]) for part in self.exponential_parts()))
-        ramified = self.change_variable(self._rational_field().gen() ** s) if s > 1 else self
-        system = ramified
-        while wider := [
-            part.field() for part in system.exponential_parts() if part.field() is not system.constant_field()
-        ]:
-            modulus = polynomials_over(system.constant_field())(modulus_of(wider[0]).list())
-            system = ramified._with(
-                {"a root": larger_field(factor(modulus)[-1][0], self.constant_field(), [name]).gen()}
-            )[0]
+        system = self._unramified_and_split(s)
         if not self.is_homogeneous():
             order += len(self._rows) * pole_order(system._rows)
         blocks = system.homogeneous_part().formal_solutions(order if transformation or not self.is_homogeneous() else 1)
-        field = functions.rational_functions(system.constant_field(), name)
-        series_field, x = LaurentSeriesRing(system.constant_field(), name), field.gen()
-        diagonal = []
-        for block in blocks:
-            slope = sum((k * c * x ** (k - 1) for k, c in terms_of(block.exponential_part())), field.zero())
-            diagonal.append(
-                [[c / x + slope * (i == j) for j, c in enumerate(row)] for i, row in enumerate(block.exponent_matrix())]
-            )
+
+        # The form is the logarithmic derivative of x^C exp(q), and T has the series of all blocks.
+        rows = products.direct_sum([_logarithmic_derivative(block, system._rational_field()) for block in blocks])
+        ring = LaurentSeriesRing(system.constant_field(), self._field.variable_name())
         columns = [column for block in blocks for column in block.series().columns()]
-        T = function_matrices.transpose([[functions.renamed(f, series_field) for f in column] for column in columns])
-        form = system._by_series(products.direct_sum(diagonal), T)
+        T = function_matrices.transpose([[functions.renamed(f, ring) for f in column] for column in columns])
+        form = system._by_series(rows, T)
         form = form._new(form._rows, form._rhs, Chart(self._chart.coordinate, self._chart.root * s))
         return (form, function_matrices.to_sage(T)) if transformation else form
+
+
+def _logarithmic_derivative(block: FormalBlock, field: Field) -> Rows:
+    """Return `q' + C/x` for an unramified block."""
+    x = field.gen()
+    slope = sum((k * c * x ** (k - 1) for k, c in terms_of(block.exponential_part())), field.zero())
+    return [
+        [c / x + slope if i == j else c / x for j, c in enumerate(row)] for i, row in enumerate(block.exponent_matrix())
+    ]

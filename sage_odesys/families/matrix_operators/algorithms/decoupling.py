@@ -10,11 +10,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ....algebra.fields import functions
 from ....algebra.matrices import function_matrices, linear
 from ....algebra.matrices.function_matrices import Rows
+from ....algebra.ore.calculus import Entries
 from ....algebra.types import Field, Function
+from ....transforms.first_order import solved_for_highest
 from . import arithmetic, row_column
-from .arithmetic import Entries
 from .workspace import Reduction, Workspace
 
 
@@ -120,20 +122,11 @@ def _first_order_system(field: Field, form: Entries, rhs: Sequence[Function]) ->
 
     `Z` holds the derivatives of each unknown below the order of its column.
     """
-    zero, one = field.zero(), field.one()
     orders = [order for column in arithmetic.transpose(form) if (order := arithmetic.order(column)) >= 0]
-    rank = len(orders)
-    state = [(i, j) for i in range(max(orders)) for j in range(rank) if i < orders[j]]
-    a = arithmetic.coefficient_matrices(field, form)
-    leading = [[a[order][k][j] for j, order in enumerate(orders)] for k in range(rank)]
-    lower = [[*(-a[i][k][j] for i, j in state), rhs[k]] for k in range(rank)]
-    highest = function_matrices.solve(leading, lower, "the leading matrix")
-    assert highest is not None
-
-    def derivative(i: int, j: int) -> Sequence[Function]:
-        return highest[j] if i == orders[j] else [*(one if pair == (i, j) else zero for pair in state), zero]
-
-    return [derivative(i + 1, j) for i, j in state], [derivative(0, j) for j in range(rank)]
+    state = [(j, k) for k in range(max(orders)) for j, order in enumerate(orders) if k < order]
+    solved = solved_for_highest(arithmetic.coefficient_matrices(field, form), rhs, orders, state, "the leading matrix")
+    assert solved is not None
+    return solved
 
 
 def first_order(field: Field, reduction: Reduction, rhs: Sequence[Function]) -> FirstOrder:
@@ -153,4 +146,4 @@ def underdetermined(free: int) -> ValueError:
 
 def is_consistent(conditions: Sequence[Function]) -> bool:
     """Return whether the values of the compatibility conditions on a right-hand side are all zero."""
-    return arithmetic.all_vanish(conditions, "a compatibility condition")
+    return functions.all_vanish(conditions, "a compatibility condition")

@@ -10,9 +10,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from ....algebra.fields import functions
+from ....algebra.ore.calculus import Calculus, Line
 from ....algebra.types import Function
 from . import arithmetic
-from .arithmetic import Calculus, Line
 from .workspace import Workspace
 
 
@@ -21,7 +21,7 @@ def first_relation(calculus: Calculus, vectors: Sequence[Sequence[Function]]) ->
     field = calculus.field
     echelon: list[tuple[int, list[Function]]] = []
     for index, vector in enumerate(vectors):
-        row = [*vector, *(field(int(i == index)) for i in range(len(vectors)))]
+        row = [*vector, *(field.one() if i == index else field.zero() for i in range(len(vectors)))]
         for column, other in echelon:
             if not functions.is_zero(row[column]):
                 a, b = calculus.cofactors(row[column], other[column])

@@ -11,6 +11,7 @@ from ....algebra import matrices
 from ....algebra.fields.extensions import adjoin_plain_root
 from ....algebra.fields.factorization import factor, integer_shift, shift_classes
 from ....algebra.matrices import Matrix, linear
+from ....algebra.ore.calculus import Entries
 from ....algebra.types import Field
 from ....local import precision
 from ....local.expansion import Expansion
@@ -19,7 +20,6 @@ from ....local.germ import Germ
 from ....local.simple import simple_form
 from ....support.settings import limits
 from . import arithmetic, frobenius_pfluegel, simple_operators
-from .arithmetic import Entries
 from .series_tail import SeriesTail
 from .solution_classes import SolutionClass, Span, in_order, integer_root, normalised, over_base
 from .theta_operator import ThetaOperator, as_series, of_pencil, theta_operator

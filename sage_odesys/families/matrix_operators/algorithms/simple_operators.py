@@ -16,11 +16,11 @@ from sage.matrix.constructor import matrix as sage_matrix
 from ....algebra import fields, ore
 from ....algebra.fields import functions
 from ....algebra.matrices.function_matrices import Rows
+from ....algebra.ore.calculus import Calculus, Entries, Line
 from ....algebra.types import Field, Function, Polynomial, SageMatrix
 from ....errors import PrecisionError
 from ....support.settings import limits
 from . import arithmetic, polynomial_matrices
-from .arithmetic import Calculus, Entries, Line
 from .workspace import Reduction, Workspace
 
 

@@ -15,13 +15,13 @@ from ....algebra.fields import functions
 from ....algebra.fields.extensions import Embedding
 from ....algebra.matrices import Matrix
 from ....algebra.matrices.function_matrices import Rows
+from ....algebra.ore.calculus import Entries, mapped_coefficients
 from ....algebra.series import MatrixSeries
 from ....algebra.series.tropical import Valuations
 from ....algebra.types import Field
 from ....local.local_system import ThetaSystem
 from ....local.simple import simple_form
 from . import arithmetic, polynomial_matrices, simple_operators
-from .arithmetic import Entries
 
 SINGULAR = cast(int, inf)
 """The valuation of a determinant that is zero. A simple form exists all the same if the operator has full rank."""
@@ -185,5 +185,5 @@ def two_sided_multipliers(field: Field, entries: Entries, k: int) -> tuple[Entri
     u, v = (arithmetic.of_functions(_as_rows(exact_field, t)) for t in (form.row_transformation, form.transformation))
     u = arithmetic.product(exact_field, u, scaled.left)
     if field is not exact_field:
-        u, v = (arithmetic.mapped(lambda f: functions.expand(f, field, 0), matrix) for matrix in (u, v))
+        u, v = (mapped_coefficients(lambda f: functions.expand(f, field, 0), matrix) for matrix in (u, v))
     return u, v

@@ -2,36 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from math import inf
-
 from ....algebra import matrices, series
 from ....algebra.fields.extensions import Embedding
-from ....algebra.matrices import Matrix
+from ....algebra.fields.functions import terms_of
 from ....algebra.matrices.function_matrices import Rows
-from ....algebra.series import MatrixSeries
+from ....algebra.series.division import Quotient
 from ....algebra.types import Scalar
 from ....local.expansion import Expansion
 from . import simple_operators
 from .solution_classes import SolutionClass, Span, in_order, normalised
-
-
-class _Quotient(MatrixSeries):
-    """A series divided by the scalar polynomial with the given terms, whose constant one is 1."""
-
-    def __init__(self, numerator: MatrixSeries, divisor: dict[int, Scalar]) -> None:
-        super().__init__(numerator.field, numerator.nrows, numerator.ncols, numerator.start, inf)
-        self._numerator, self._divisor = numerator, divisor
-
-    def _sources(self, k: int) -> Iterable[tuple[MatrixSeries, int]]:
-        return [(self._numerator, k)]
-
-    def _compute(self, k: int) -> Matrix:
-        total = self._numerator[k]
-        for j, c in self._divisor.items():
-            if 0 < j <= k - self.start:
-                total -= self[k - j].scale(c)
-        return total
 
 
 def mapped_back(expansion: Expansion, relations: Rows) -> list[SolutionClass]:
@@ -52,6 +31,11 @@ def mapped_back(expansion: Expansion, relations: Rows) -> list[SolutionClass]:
             for k, term in terms.items()
         }
     )
-    divisor = {int(k) * part.s: embedding(c) * part.c**k for k, c in common.shift(-pole).dict().items()}
-    spans = [Span.of(family, _Quotient(numerator * family.series, divisor)) for family in expansion.families]
+    divisor = series.polynomial(
+        {
+            k * part.s: matrices.diagonal(part.field, [embedding(c) * part.c**k])
+            for k, c in terms_of(common.shift(-pole))
+        }
+    )
+    spans = [Span.of(family, Quotient(numerator * family.series, divisor)) for family in expansion.families]
     return sorted(map(normalised, spans), key=in_order)

@@ -10,9 +10,9 @@ from functools import reduce
 from ....algebra import ore
 from ....algebra.fields import functions
 from ....algebra.ore import Operator
+from ....algebra.ore.calculus import Calculus, Entries
 from ....algebra.types import Function
 from . import arithmetic
-from .arithmetic import Calculus, Entries
 
 
 @dataclass(frozen=True)

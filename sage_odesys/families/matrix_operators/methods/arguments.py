@@ -10,13 +10,13 @@ from typing import Any
 from sage.structure.element import Matrix
 
 from ....algebra import ore
+from ....algebra.ore.calculus import Entries
 from ....algebra.types import Field, Function
 from ....io import entries as io_entries
 from ....io import shapes
 from ....io.shapes import rows_of
 from ....io.variables import variable_name
 from ...first_order.element import DifferentialOperator, DifferentialOperatorRing
-from ..algorithms.arithmetic import Entries
 
 
 def refilled(pattern: Sequence[Sequence[Sequence[Any]]], values: Iterable[Function]) -> Entries:

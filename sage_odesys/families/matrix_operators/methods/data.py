@@ -20,6 +20,7 @@ from .... import storage
 from ....algebra import fields, ore
 from ....algebra.fields import functions
 from ....algebra.matrices import function_matrices
+from ....algebra.ore.calculus import Calculus, Entries, mapped_coefficients
 from ....algebra.types import Field, Function, SageMatrix, SageVector
 from ....io import shapes
 from ....io.shapes import choice
@@ -32,7 +33,6 @@ from ...first_order.element import (
 )
 from ...holder import FunctionHolder
 from ..algorithms import arithmetic
-from ..algorithms.arithmetic import Calculus, Entries
 from . import arguments
 
 L = TypeVar("L", bound="OperatorData")
@@ -333,7 +333,7 @@ class OperatorData(FunctionHolder):
 
     def _orders(self, lines: Entries) -> list[int]:
         for line in lines:
-            arithmetic.all_vanish(arithmetic.leading_vector(self._field, line), "a leading coefficient")
+            functions.all_vanish(arithmetic.leading_vector(self._field, line), "a leading coefficient")
         return [ZZ(arithmetic.order(line)) for line in lines]
 
     def order(self) -> int:
@@ -446,7 +446,7 @@ class OperatorData(FunctionHolder):
         def composed(f: Function) -> Function:
             return functions.compose(f, x) if f else f
 
-        entries = arithmetic.mapped(composed, exact._in(False))
+        entries = mapped_coefficients(composed, exact._in(False))
         if p.is_infinite:
             derivation = exact._field.zero(), -(exact._field.gen() ** 2)
             entries = [[ore.substitute(entry, derivation) for entry in row] for row in entries]

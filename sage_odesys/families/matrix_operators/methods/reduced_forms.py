@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
 
+from ....algebra.ore.calculus import Calculus
 from ....io.shapes import choice
 from ....support.interrupts import protected
 from ..algorithms import row_column
-from ..algorithms.arithmetic import Calculus
 from ..algorithms.workspace import Workspace
 from .data import OperatorData
 

@@ -17,6 +17,7 @@ from .... import storage
 from ....algebra.fields import functions
 from ....algebra.matrices import function_matrices
 from ....algebra.matrices.function_matrices import Rows
+from ....algebra.ore.calculus import Calculus
 from ....algebra.types import Function, SageMatrix, SageVector
 from ....errors import VerificationError
 from ....io import shapes
@@ -26,7 +27,6 @@ from ....results.style import counted
 from ....support.interrupts import protected
 from ...first_order.element import LinearDifferentialSystem, system_at
 from ..algorithms import arithmetic, decoupling, row_column
-from ..algorithms.arithmetic import Calculus
 from ..algorithms.workspace import Workspace
 
 if TYPE_CHECKING:

@@ -12,6 +12,7 @@ from .... import storage
 from ....algebra import fields, matrices, ore
 from ....algebra.fields import functions
 from ....algebra.matrices.function_matrices import Rows
+from ....algebra.ore.calculus import Calculus, Entries
 from ....algebra.types import Field, Function, SageMatrix, Scalar
 from ....errors import PrecisionError, VerificationError
 from ....local.expansion import Expansion
@@ -23,7 +24,6 @@ from ....results.local_problem import LocalProblem
 from ....support.settings import limits
 from ...first_order.results.problem import SystemProblem
 from ..algorithms import arithmetic, decoupling, row_column, simple_operators
-from ..algorithms.arithmetic import Calculus, Entries
 from ..algorithms.series_solver import OperatorExpansion, Solver
 from ..algorithms.solution_classes import integer_root
 from ..algorithms.theta_operator import theta_operator

@@ -8,11 +8,11 @@ from typing import Any
 from .... import storage
 from ....algebra import fields, matrices
 from ....algebra.matrices import function_matrices
+from ....algebra.ore.calculus import Entries
 from ....algebra.types import Field, Function
 from ....results.solved_equations import Equation, Vector
 from ....results.spaces import SolutionSpace
 from ..algorithms import arithmetic, decoupling
-from ..algorithms.arithmetic import Entries
 from .decoupled import Decoupling
 
 

@@ -8,9 +8,9 @@ a 0-simple form of the whole shifted system.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import inf, lcm
+from math import lcm
 
 from ....algebra import matrices, series
 from ....algebra.matrices import Matrix, differential_pencils, linear
@@ -21,6 +21,7 @@ from ....local.exponential_tree import Part
 from ....local.germ import germ_of, pole_order
 from ....local.local_system import Derivation, ThetaSystem
 from ....local.simple import simple_form
+from ....local.splitting import SummandSeries
 from ....support.settings import limits
 
 
@@ -31,7 +32,7 @@ def theta_system(rows: Rows, derivation: Derivation) -> ThetaSystem:
     return replace(germ_of([[f / t for f in row] for row in rows]).system, derivation=derivation)
 
 
-class RegularSummand(MatrixSeries):
+class RegularSummand(SummandSeries):
     r"""
     The series `R` with `D (X' + X R) = N X` that holds all slopes zero of a 0-simple system.
 
@@ -43,18 +44,12 @@ class RegularSummand(MatrixSeries):
         d0, one = system.d[0], matrices.identity(system.field, system.size)
         limit = differential_pencils.wong_limit(d0, system.n[0], system.derivation)
         self._complement = one.columns(limit.space.others)
-        size = self._complement.ncols
-        super().__init__(system.field, size, size, 0, inf)
-        self._system, self._basis = system, limit.basis
+        super().__init__(system, self._complement.ncols)
+        self._basis = limit.basis
         quotient, pivots = limit.target.annihilator(), limit.target.pivots
         self._coordinates = linear.inverse(quotient * d0 * self._complement) * quotient
         self._inverse = linear.inverse(limit.images.rows(pivots)) * one.rows(pivots)
         self._nilpotent = self._inverse * (d0 * limit.basis)
-        self._x: dict[int, Matrix] = {}
-        self._derivative: dict[int, Matrix] = {}
-
-    def _sources(self, k: int) -> Iterable[tuple[MatrixSeries, int]]:
-        return [(self._system.d, k), (self._system.n, k)]
 
     def _solve(self, right: Matrix, leading: Matrix) -> Matrix:
         """Return `X` in the Wong limit with `D_0 (X' + X R_0) - N_0 X` equal to ``right``."""
@@ -65,34 +60,19 @@ class RegularSummand(MatrixSeries):
         return self._basis * total
 
     def _compute(self, k: int) -> Matrix:
-        d, n, x = self._system.d, self._system.n, self._x
-        known = matrices.zero(self.field, d.nrows, self.ncols)
-        for i in range(1, k):
-            if x[i] and self[k - i]:
-                known += x[i] * self[k - i]
-        right = -(d[0] * known) if k else n[0] * self._complement
-        for i in range(1, k + 1):
-            if n[i] and x[k - i]:
-                right += n[i] * x[k - i]
-            if d[i]:
-                right -= d[i] * self._derivative[k - i]
+        d0, x = self._system.d[0], self._x
+        known = self._known_flow(k)
+        right = self._right_side(k, known) if k else self._system.n[0] * self._complement
+
+        # Modulo the image of the Wong limit, the equation gives R_k; within it, X_k.
         term = self._coordinates * right
         if k:
-            x[k] = self._solve(right - d[0] * (x[0] * term), self[0])
+            x[k] = self._solve(right - d0 * (x[0] * term), self[0])
             known += x[k] * self[0]
         else:
-            x[0] = self._complement + self._solve(right - d[0] * (self._complement * term), term)
-        self._derivative[k] = self._system.derivation(x[k]) + known + x[0] * term
+            x[0] = self._complement + self._solve(right - d0 * (self._complement * term), term)
+        self._flow[k] = self._system.derivation(x[k]) + known + x[0] * term
         return term
-
-    def basis(self) -> MatrixSeries:
-        """Return `X`."""
-
-        def coefficient(k: int) -> Matrix:
-            self[k]
-            return self._x[k]
-
-        return series.generated(self.field, (self._system.size, self.ncols), 0, inf, coefficient)
 
 
 @dataclass(frozen=True)

@@ -101,7 +101,7 @@ class PerturbedData(Element):
         frame = self._frame
         text = rf"\frac{{dY}}{{d{latex(self.variable())}}} = {latex(self.matrix())} Y"
         power = rf", \quad {latex(SR.var(frame.parameter))} = {{{latex(frame.in_t.symbol)}}}^{{{frame.root}}}"
-        return text + power * (frame.root > 1)
+        return text + power if frame.root > 1 else text
 
     def matrix(self) -> SageMatrix:
         r"""

@@ -86,8 +86,7 @@ class PerturbedInvariants(PerturbedData):
             sage: PerturbedSystem([[0, 1], [x/eps^2, 0]], x, eps).true_eps_rank()
             1
         """
-        system = self._reduced.system
-        return self._in_eps(system.k + 1 if system.defect else 0)
+        return self._in_eps(forms.true_poincare_rank(self._reduced))
 
     def eps_moser_rank(self) -> Rational:
         r"""

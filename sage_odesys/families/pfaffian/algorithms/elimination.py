@@ -27,14 +27,15 @@ from ....algebra import matrices, series
 from ....algebra.fields.factorization import shift_classes
 from ....algebra.fields.polynomial_terms import Index
 from ....algebra.matrices import Matrix, linear, pencils
-from ....algebra.matrices.spectral import primary_components
-from ....algebra.matrices.sylvester import Sylvester, solve_stein
+from ....algebra.matrices.spectral import minimal_polynomial, primary_components
+from ....algebra.matrices.sylvester import ShiftedSylvester, solve_stein
 from ....algebra.series import MatrixSeries
+from ....algebra.series.multivariate import MultiSeries, convolution, divisors, minus, tightened
 from ....local.exponential_tree import Part
 from ....local.local_system import ThetaSystem
 from ....local.simple import SimpleForm, simple_form
 from ....support.settings import limits
-from .components import Component, MultiSeries, convolution, divisors, minus, tightened
+from .components import Component
 
 
 def _inverted(shear: MatrixSeries) -> MatrixSeries:
@@ -86,18 +87,12 @@ class _Pencil:
     def __init__(self, d: MatrixSeries, n: MatrixSeries, form: pencils.WeierstrassForm) -> None:
         self.d, self.n, self.exponents, self._nilpotent = d, n, form.finite, form.nilpotent
         self.finite, self._infinite = range(form.finite.nrows), range(form.finite.nrows, d.nrows)
-        factors = [component.factor**component.index for component in primary_components(form.finite)]
-        self._annihilator = factors[0].parent().prod(factors)
-        self._solvers: dict[int, Sylvester] = {}
+        annihilator = minimal_polynomial(primary_components(form.finite))
+        self._sylvester = ShiftedSylvester(form.finite, form.finite, annihilator)
 
     def solve(self, k: int, right: Matrix) -> Matrix:
         """Return `X` with `D_0 X (J + k) - N_0 X` equal to ``right``; for `k = 0`, in the infinite rows only."""
-        top = right.rows(self.finite) if k else matrices.zero(right.field, right.ncols, right.ncols)
-        if top:
-            if k not in self._solvers:
-                shifted = matrices.plus_scalar(self.exponents, -k)
-                self._solvers[k] = Sylvester(shifted, self.exponents, self._annihilator)
-            top = self._solvers[k](top)
+        top = self._sylvester(k, right.rows(self.finite)) if k else matrices.zero(right.field, right.ncols, right.ncols)
         if not self._infinite:
             return top
         return top.stack(
@@ -124,19 +119,27 @@ class _Coefficient(MatrixSeries):
         sources = [(self._f, k), (self._h, k), (self._pencil.d, k - self.start), (self._pencil.n, k - self.start)]
         return sources if self._first is None else [*sources, (self._first, k)]
 
-    def _compute(self, k: int) -> Matrix:
-        pencil, right, known = self._pencil, self._f[k], self._h[k]
-        for i, term in pencil.d.terms(k - self.start):
+    def _from_lower_orders(self, k: int) -> Matrix:
+        """Return the forcing of order ``k``, with what the earlier terms add to it."""
+        right = self._f[k]
+        for i, term in self._pencil.d.terms(k - self.start):
             if i and self.flow[k - i] is not self.zero:
                 right -= term * self.flow[k - i]
-        for i, term in pencil.n.terms(k - self.start):
+        for i, term in self._pencil.n.terms(k - self.start):
             if i and self[k - i] is not self.zero:
                 right += term * self[k - i]
+        return right
+
+    def _compute(self, k: int) -> Matrix:
+        pencil, known = self._pencil, self._h[k]
         if self._first is not None and k > 0 and self.exponents:
             known += self._first[k] * self.exponents
+        right = self._from_lower_orders(k)
         if known:
             right -= pencil.d[0] * known
         result = pencil.solve(k, right) if right else self.zero
+
+        # The recurrence is singular at t^0: there Z_0 starts, and for a later monomial C takes up the obstruction.
         if k == 0 and self._first is None:
             result = matrices.identity(self.field, self.nrows).columns(pencil.finite)
         elif k == 0 and self._first is not None:
@@ -171,6 +174,7 @@ class Elimination:
 
     def __init__(self, components: Sequence[Component], i: int, variables: int, part: Part, form: SimpleForm) -> None:
         self.part, self._components, self._i = part, components, i
+        # Step 1: the associated system, with no resonance, in the coordinates of its Weierstrass form.
         form = _without_resonance(form)
         d, n = form.system.d, form.system.n
         frame = pencils.weierstrass_form(d[0], n[0], form.finite_part[0].basis, form.finite_part[1])
@@ -179,16 +183,20 @@ class Elimination:
         self.size = frame.finite.nrows
         self._left = form.row_transformation.map(lambda a: frame.left * a).expanded()
         self._right = form.transformation.map(lambda a: a * frame.right).expanded()
-        # The constant term of this row matrix times W is the identity, whatever the other variables are.
-        coordinates = series.constant(linear.inverse(frame.right).rows(self._pencil.finite))
-        for step in reversed(form.column_steps):
-            coordinates = (coordinates * _inverted(step)).expanded()
+
+        # Step 2: W and C, one monomial in the other variables at a time.
         self._origin = (0,) * (variables - 1)
         self._sides = cache(self._simple_slice)
         self._flows: dict[Index, MatrixSeries | None] = {}
         self._exponents: dict[Index, MatrixSeries] = {}
         self._z = MultiSeries(part.field, d.nrows, self._coefficient, recursive=True)
         self.solution = self._z.map(lambda piece: self._right * piece, part.field)
+
+        # Step 3: the other equations, in coordinates on the columns of W.
+        # The constant term of this row matrix times W is the identity, whatever the other variables are.
+        coordinates = series.constant(linear.inverse(frame.right).rows(self._pencil.finite))
+        for step in reversed(form.column_steps):
+            coordinates = (coordinates * _inverted(step)).expanded()
         self._rows = [
             component.expanded.map(lambda piece: coordinates * piece.substitute(part.c, part.s), part.field)
             for component in components

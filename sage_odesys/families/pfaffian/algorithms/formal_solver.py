@@ -20,13 +20,14 @@ from ....algebra.fields.factorization import factor, integer_shift
 from ....algebra.fields.polynomial_terms import Index, monomials
 from ....algebra.matrices import Matrix, linear
 from ....algebra.matrices.spectral import primary_components
+from ....algebra.series.multivariate import permuted
 from ....algebra.types import Field, Polynomial
 from ....local import exponential_tree
 from ....local.expansion import Expansion
 from ....local.exponential_tree import Part
 from ....local.germ import germ_of
 from ....support.settings import limits
-from .components import Component, components_of, permuted
+from .components import Component, components_of
 from .connection import Connection
 from .elimination import Elimination, associated_form
 

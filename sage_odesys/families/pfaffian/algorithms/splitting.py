@@ -18,12 +18,14 @@ from ....algebra import matrices, series
 from ....algebra.fields.function_fields import RationalFunctions
 from ....algebra.fields.polynomial_terms import Index, monomials
 from ....algebra.matrices import Matrix, linear
-from ....algebra.matrices.sylvester import Sylvester
+from ....algebra.matrices.spectral import minimal_polynomial
+from ....algebra.matrices.sylvester import ShiftedSylvester
+from ....algebra.series.multivariate import divisors, minus
 from ....algebra.types import Polynomial
 from ....local.local_system import ThetaSystem
 from ....local.splitting import separable_groups
 from ....support.settings import limits
-from .components import components_of, divisors, minus
+from .components import components_of
 from .connection import Connection
 from .formal_solver import restricted
 
@@ -43,7 +45,7 @@ def summands(connection: Connection) -> list[_Summand]:
     for component in components_of(connection):
         leading, groups = component.numerator[connection.space.origin], []
         for group in separable_groups(ThetaSystem(series.constant(one), series.constant(leading), component.rank)):
-            groups.append(group[0].factor.parent().prod([member.factor**member.index for member in group]))
+            groups.append(minimal_polynomial(group))
         found = [
             _Summand(linear.image(summand.basis * kernel.basis).basis, (*summand.annihilators, annihilator))
             for summand in found
@@ -71,7 +73,15 @@ def split(connection: Connection, order: int) -> tuple[Connection, Matrix]:
     indices = [index for degree in range(order) for index in monomials(degree, len(ranks))]
     n = [{k: inverse * component.expanded[k] * frame for k in indices} for component in components_of(connection)]
     t, b = {space.origin: one}, [{space.origin: terms[space.origin]} for terms in n]
-    solvers: dict[tuple[int, int, int], Sylvester] = {}
+    solvers: dict[tuple[int, int], tuple[int, ShiftedSylvester]] = {}
+    for u, v in permutations(range(len(parts)), 2):
+        # Each pair of summands takes the Sylvester equations of the first variable that separates it.
+        i = next(i for i in variables if parts[u].annihilators[i] != parts[v].annihilators[i])
+        leading = n[i][space.origin]
+        solvers[u, v] = (
+            i,
+            ShiftedSylvester(leading.block(blocks[u]), leading.block(blocks[v]), parts[v].annihilators[i]),
+        )
 
     def known(i: int, index: Index) -> Matrix:
         r"""Return what the lower terms of `T` give to a coefficient of `N_i T - x_i^{p_i} \theta_i T - T B_i`."""
@@ -86,14 +96,9 @@ def split(connection: Connection, order: int) -> tuple[Connection, Matrix]:
     for index in indices[1:]:
         rights = [known(i, index) for i in variables]
         t[index] = matrices.zero(field, size, size)
-        for u, v in permutations(range(len(parts)), 2):
-            i = next(i for i in variables if parts[u].annihilators[i] != parts[v].annihilators[i])
-            shift, leading = 0 if ranks[i] else index[i], n[i][space.origin]
+        for (u, v), (i, solver) in solvers.items():
             if right := rights[i].rows(blocks[u]).columns(blocks[v]):
-                if (u, v, shift) not in solvers:
-                    shifted = matrices.plus_scalar(leading.block(blocks[u]), -shift)
-                    solvers[u, v, shift] = Sylvester(shifted, leading.block(blocks[v]), parts[v].annihilators[i])
-                t[index] += one.columns(blocks[u]) * solvers[u, v, shift](right) * one.rows(blocks[v])
+                t[index] += one.columns(blocks[u]) * solver(0 if ranks[i] else index[i], right) * one.rows(blocks[v])
         for i in variables:
             b[i][index] = matrices.block_diagonal(field, [rights[i].block(block) for block in blocks])
     form = [_summed(space, b[i], size).scale(space.gens[i] ** -(ranks[i] + 1)) for i in variables]
