@@ -21,6 +21,7 @@ from ..local.local_system import ThetaSystem
 from ..local.simple import simple_form
 from ..poles.cleared_system import ClearedSystem
 from ..poles.places import local_system, matrix_polynomial, place_of
+from ..support.interrupts import immediate
 from ..support.settings import limits
 
 Terms = dict[int, Matrix]
@@ -105,7 +106,8 @@ def _echelon_rows(matrix: Matrix) -> list[list[Scalar]]:
     """Return the nonzero rows of an echelon form that is much smaller than the matrix, which suits a modular method."""
     if matrix.field is not QQ or matrix.nrows < 8:
         return matrix.echelon()[0].entries()
-    reduced = matrix.to_sage().echelon_form(algorithm="multimodular")
+    with immediate(matrix.nrows * matrix.ncols > 10**5):
+        reduced = matrix.to_sage().echelon_form(algorithm="multimodular")
     return [list(row) for row in reduced.rows() if row]
 
 

@@ -12,7 +12,7 @@ from ..algebra.types import Field, Function, Scalar
 from ..io import entries, shapes
 from ..io.points import Point, read_point
 from ..results.chart import Chart
-from ..support.interrupts import protected
+from ..support.interrupts import accessor, protected
 
 H = TypeVar("H", bound="FunctionHolder")
 
@@ -73,6 +73,7 @@ class FunctionHolder(Element):
     def _read_point(self, point: Any) -> Point:
         return read_point(point, self._field.base_ring(), self._field.variable_name())
 
+    @accessor
     def variable(self) -> Function:
         """
         Return the independent variable, as an element of K(x) or K((x)).
@@ -86,6 +87,7 @@ class FunctionHolder(Element):
         """
         return self._field.gen()
 
+    @accessor
     def constant_field(self) -> Field:
         """
         Return the field K of constants.

@@ -16,6 +16,7 @@ from ..algebra import fields
 from ..algebra.fields import functions
 from ..algebra.types import Field, Function
 from ..io import entries
+from ..support.interrupts import accessor, protected
 
 
 def coefficient_field(ring: Any, variable: Any = None) -> Field:
@@ -82,6 +83,7 @@ class FamilyParent(UniqueRepresentation, Parent):
         return self.some_elements()[-1]
 
 
+@protected
 class ParentOverFunctions(FamilyParent):
     """A parent that is determined by K(x) or K((x)), its base ring, and one more datum ``_shape``."""
 
@@ -107,6 +109,7 @@ class ParentOverFunctions(FamilyParent):
         """Return the parent with other coefficients."""
         return self._sibling(ring, self._shape)
 
+    @accessor
     def constant_field(self) -> Field:
         """Return the field K of constants."""
         return self.base_ring().base_ring()

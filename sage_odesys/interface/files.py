@@ -48,6 +48,7 @@ def _variables(source: Source, layout: Layout, symbols: list[str], variable: Any
     return names
 
 
+@deferred
 def parse_system(text: str, variable: Any = None) -> Any:
     r"""
     Return the system that a text describes: a Mathematica list, a Maple matrix or symbolic MatrixMarket.
@@ -77,23 +78,23 @@ def parse_system(text: str, variable: Any = None) -> Any:
     """
     if not isinstance(text, str):
         raise TypeError(f"expected text, not {type(text).__name__}; read_system takes a file")
-    with deferred():
-        source = Source(text)
-        formulas = Formulas(source)
-        layout, known = layout_of(formulas), reading.generators(source)
-        indices = [*(index for matrix in layout.matrices for index in matrix), *(layout.rhs or ())]
-        symbols = sorted({name for index in indices for name in formulas.rows[index].symbols} - set(known))
-        names = _variables(source, layout, symbols, variable)
-        converter, values = reading.evaluate(formulas, indices, names[0], known)
-        area, lowered = layout.size**2, None if known else reading.without_needless_roots(values)
-        values = lowered or values
-        constructor: Any = PfaffianSystem if layout.is_family else LinearDifferentialSystem
-        if layout.is_family:
-            return constructor([shapes.as_rows(values[k * area :], layout.size) for k in range(len(names))], names)
-        flat = lowered or [converter.flat.function(value) for value in values]
-        return constructor(shapes.as_rows(flat, layout.size), flat[area:] or None, names[0])
+    source = Source(text)
+    formulas = Formulas(source)
+    layout, known = layout_of(formulas), reading.generators(source)
+    indices = [*(index for matrix in layout.matrices for index in matrix), *(layout.rhs or ())]
+    symbols = sorted({name for index in indices for name in formulas.rows[index].symbols} - set(known))
+    names = _variables(source, layout, symbols, variable)
+    converter, values = reading.evaluate(formulas, indices, names[0], known)
+    area, lowered = layout.size**2, None if known else reading.without_needless_roots(values)
+    values = lowered or values
+    constructor: Any = PfaffianSystem if layout.is_family else LinearDifferentialSystem
+    if layout.is_family:
+        return constructor([shapes.as_rows(values[k * area :], layout.size) for k in range(len(names))], names)
+    flat = lowered or [converter.flat.function(value) for value in values]
+    return constructor(shapes.as_rows(flat, layout.size), flat[area:] or None, names[0])
 
 
+@deferred
 def read_system(path: Any, variable: Any = None) -> Any:
     """
     Return the system in a file; see :func:`parse_system`.

@@ -12,11 +12,13 @@ from sage.structure.element import get_coercion_model
 from ..algebra.fields import find_in, fresh_name, is_embedded, is_number_field
 from ..algebra.fields.extensions import GENERATOR_NAMES, power_part
 from ..algebra.types import Field, Scalar
+from ..support.interrupts import immediate
 
 
 def _generated_field(values: Sequence[Scalar], taken: Iterable[str]) -> tuple[Field, list[Scalar]]:
     """Return the smallest embedded number field that contains some elements of ``QQbar``, and their images."""
-    abstract, images, embedding = number_field_elements_from_algebraics(list(values), minimal=True)
+    with immediate(len(values) > 3):
+        abstract, images, embedding = number_field_elements_from_algebraics(list(values), minimal=True)
     if abstract is QQ:
         return QQ, images
     generator, taken = QQbar(embedding(abstract.gen())), list(taken)

@@ -13,11 +13,12 @@ from math import inf
 import numpy as np
 
 from ..algebra import matrices, series
-from ..algebra.fields import functions, names_in, over_fewest_constants
+from ..algebra.fields import functions, is_large, names_in, over_fewest_constants
 from ..algebra.matrices.function_matrices import Rows
 from ..algebra.series import MatrixSeries
 from ..algebra.series.tropical import Valuations
 from ..algebra.types import Field, Polynomial
+from ..support.interrupts import immediate
 from ..support.settings import limits
 from .local_system import ThetaSystem
 
@@ -113,7 +114,8 @@ def germ_of(rows: Rows) -> Germ:
     field = rows[0][0].parent()
     rank = max(pole_order(rows) - 1, 0)
     limits.check("pole_order", rank, "the Poincaré rank")
-    system = _lazy_system(rows, rank) if functions.is_lazy(field) else _rational_system(completion(rows), rank)
+    with immediate(is_large(field.base_ring().one())):
+        system = _lazy_system(rows, rank) if functions.is_lazy(field) else _rational_system(completion(rows), rank)
     unknown = None
     if functions.is_truncated(field):
         unknown = np.array([[functions.precision(f) + rank + 1 for f in row] for row in rows], dtype=float)

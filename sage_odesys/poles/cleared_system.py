@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..algebra.fields import functions, swells, tidy
+from ..algebra.fields import divide, functions, tidied
 from ..algebra.fields.factorization import factor, sort_key
 from ..algebra.fields.function_fields import Flattening
 from ..algebra.matrices import graphs
@@ -22,25 +22,6 @@ Orders = tuple[int, ...]
 """One exponent for each pole."""
 Row = dict[int, Polynomial]
 """The nonzero entries of a row, by column."""
-
-
-def tidied(polynomial: Polynomial) -> Polynomial:
-    """Return ``polynomial`` without the common constants that Sage leaves in fractions of several parameters."""
-    ring = polynomial.parent()
-    return ring([tidy(c) for c in polynomial.list()]) if swells(ring.base_ring()) else polynomial
-
-
-def divide(dividend: Polynomial, divisor: Polynomial) -> tuple[Polynomial, Polynomial]:
-    """Return the quotient and the remainder by a monic polynomial; no step lets common constants pile up."""
-    ring, degree = dividend.parent(), divisor.degree()
-    if not swells(ring.base_ring()):
-        quotient, remainder = dividend.quo_rem(divisor)
-        return quotient, remainder
-    values, lower = dividend.list(), [(j, c) for j, c in enumerate(divisor.list()[:-1]) if c]
-    for k in reversed(range(len(values) - degree)):
-        for j, c in lower:
-            values[k + j] = tidy(values[k + j] - c * values[k + degree])
-    return ring(values[degree:]), ring(values[:degree])
 
 
 def add_multiple(row: Row, other: Mapping[int, Polynomial], multiplier: Polynomial) -> None:

@@ -13,10 +13,10 @@ from collections.abc import Sequence
 
 from sage.rings.rational_field import QQ
 
-from ..algebra.fields import as_rational, functions
+from ..algebra.fields import as_rational, divide, functions, inverse_modulo
 from ..algebra.types import Function, Polynomial
 from ..support.settings import limits
-from .cleared_system import ClearedSystem, Orders, Row, add_multiple, divide
+from .cleared_system import ClearedSystem, Orders, Row, add_multiple
 from .places import place_of
 
 
@@ -71,7 +71,7 @@ def _combination(rows: list[Row], f: Polynomial, modulus: Polynomial) -> Row:
     while entries := [(g.valuation(f), k, j) for k, row in enumerate(pending) for j, g in row.items() if j >= 0]:
         valuation, k, j = min(entries)
         pivot, power = pending.pop(k), f**valuation
-        inverse = (pivot[j] // power).inverse_mod(modulus)
+        inverse = inverse_modulo(pivot[j] // power, modulus)
         for row in (*pending, target):
             if j in row:
                 add_multiple(row, pivot, -(row[j] // power) * inverse % modulus)
@@ -95,7 +95,7 @@ def desingularized(system: ClearedSystem, apparent: Sequence[int]) -> list[Funct
     for pole in apparent:
         modulus = poles.product(poles.power(pole, common[pole]))
         local = _combination([_reduced(row, modulus) for row in rows], poles.factors[pole], modulus)
-        inverse = (known % modulus).inverse_mod(modulus)
+        inverse = inverse_modulo(known % modulus, modulus)
         upper = [c + known * ((local.get(k, 0) - c) * inverse % modulus) for k, c in enumerate(upper)]
         known *= modulus
     lower: Row = {}

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from sage.rings.integer_ring import ZZ
 
-from ..algebra.fields import as_rational
+from ..algebra.fields import as_rational, inverse
 from ..algebra.matrices import linear
 from ..algebra.series import MatrixSeries
 from ..algebra.types import Rational
@@ -55,7 +55,7 @@ def _trace_residue(system: ClearedSystem, point: Place) -> Rational | None:
     if orders[point.pole] != 1:
         return None if orders[point.pole] else ZZ.zero()
     top, bottom = (point.field["x"]([point.field(c) for c in f]) for f in (row[0], poles.product(orders).derivative()))
-    residue = as_rational(top(point.root) / bottom(point.root))
+    residue = as_rational(top(point.root) * inverse(bottom(point.root)))
     return residue if residue is not None and residue in ZZ and residue >= 0 else None
 
 

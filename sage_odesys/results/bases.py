@@ -11,7 +11,7 @@ from sage.structure.sage_object import SageObject
 from .. import storage
 from ..algebra import fields
 from ..algebra.types import Field
-from ..support.interrupts import protected
+from ..support.interrupts import accessor, protected
 from .style import LATEX, PLAIN, Style
 
 Member = TypeVar("Member")
@@ -68,6 +68,7 @@ class ConjugacyClass(Printed, Value):
     _multiplicity: int
     _branches: int = 1
 
+    @accessor
     def field(self) -> Field:
         """
         Return the smallest field over which this formula can be written.
@@ -85,6 +86,7 @@ class ConjugacyClass(Printed, Value):
         """
         return self._coefficient_field
 
+    @accessor
     def multiplicity(self) -> int:
         """
         Return the number of independent solutions, or of eigenvalues, that each single conjugate has.

@@ -15,7 +15,7 @@ from ..algebra.fields.subfields import coordinates_over
 from ..algebra.matrices import function_matrices, linear
 from ..algebra.types import Function, SageVector, Scalar
 from ..errors import VerificationError
-from ..support.interrupts import protected
+from ..support.interrupts import accessor, protected
 from .bases import ClassSequence, ConjugacyClass, Value
 from .solved_equations import FirstOrderEquation, Vector
 from .spaces import frozen_vector
@@ -56,6 +56,7 @@ class ExponentialClass(ConjugacyClass):
     def __hash__(self) -> int:
         return hash((len(self._basis), self._u.denominator().degree()))
 
+    @accessor
     def logarithmic_derivative(self) -> Function:
         """
         Return `u`. The rational solutions have `u = 0`.

@@ -12,7 +12,7 @@ from ..algebra import fields
 from ..algebra.fields.functions import terms_of
 from ..algebra.types import Field, Function, Scalar
 from ..local.exponential_tree import Part
-from ..support.interrupts import protected
+from ..support.interrupts import accessor, protected
 from .bases import ConjugacyClass
 from .chart import Chart
 from .local_problem import LocalProblem
@@ -58,10 +58,12 @@ class ExponentialPart(ConjugacyClass):
     def _part(self) -> Part:
         return Part(self._c, self._s, {-k: c for k, c in terms_of(self._q)}, self._multiplicity)
 
+    @accessor
     def substitution(self) -> tuple[Scalar, int]:
         """Return `(c, s)` such that the local coordinate is `c t^s`."""
         return self._c, ZZ(self._s)
 
+    @accessor
     def exponential_part(self) -> Function:
         """Return `q`, a Laurent polynomial in `t` with negative powers only."""
         return self._q

@@ -16,6 +16,7 @@ from sage.rings.rational_field import QQ
 
 from .. import storage
 from ..algebra.types import Polynomial, Rational
+from ..support.interrupts import accessor, protected
 from .bases import Value
 
 
@@ -38,6 +39,7 @@ def plot_polygon(vertices: Sequence[tuple[Rational, Rational]], **options: Any) 
 
 
 @storage.reader("polygon", 1)
+@protected
 class NewtonPolygon(Value):
     r"""
     The Newton polygon of a system or an operator at a point.
@@ -80,6 +82,7 @@ class NewtonPolygon(Value):
         """
         return [slope for slope, length, _ in self._edges for _ in range(length if repetition else 1)]
 
+    @accessor
     def lengths(self) -> list[int]:
         """
         Return the horizontal lengths of the edges, by increasing slope.

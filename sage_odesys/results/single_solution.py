@@ -17,7 +17,7 @@ from ..algebra.fields.functions import terms_of
 from ..algebra.fields.polynomial_terms import Index
 from ..algebra.types import Expression, Field, Function, SageVector, Scalar
 from ..io.symbolic import to_symbolic
-from ..support.interrupts import protected
+from ..support.interrupts import accessor, protected
 from .bases import Printed, Value
 from .chart import Chart
 from .notation import Conversion, Notation, in_one_variable
@@ -67,14 +67,17 @@ class FormalSolution(Printed, Value):
         """Return the field of the coefficients."""
         return self._c.parent()
 
+    @accessor
     def substitution(self) -> tuple[Scalar, int]:
         """Return `(c, s)`."""
         return self._c, ZZ(self._s)
 
+    @accessor
     def exponential_part(self) -> Function:
         """Return `q`, a polynomial in `1/t`."""
         return self._q
 
+    @accessor
     def exponent(self) -> Scalar:
         r"""Return `\lambda`."""
         return self._exponent

@@ -13,7 +13,7 @@ from .. import storage
 from ..algebra.fields import functions
 from ..algebra.types import SageVector
 from ..errors import VerificationError
-from ..support.interrupts import protected
+from ..support.interrupts import accessor, protected
 from .bases import Value
 from .solved_equations import Equation, Vector
 from .style import counted, heading
@@ -71,6 +71,7 @@ class SolutionSpace(Value):
         """
         return [self._public(entries) for entries in self._basis]
 
+    @accessor
     def dimension(self) -> int:
         """
         Return the length of :meth:`basis`.

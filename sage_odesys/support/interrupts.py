@@ -1,83 +1,213 @@
 """
 Safe delivery of Ctrl-C and of ``alarm``.
 
-Sage answers an interrupt by jumping out of the C library that is running. If that is FLINT in the
-middle of an allocation, the process hangs or crashes at some later call, and our algorithms spend
-most of their time in a great many short FLINT calls. So while a method runs, the signal is turned
-into the same exception *between* two such calls. Single calls that can take long get Sage's
-behaviour back through :func:`immediate`.
+Sage's own delivery has two hazards, and our algorithms, which make a great many short calls, would meet both.
+
+1. It jumps out of the C library that is running. If that is FLINT or NTL in the middle of an allocation, the process
+   hangs or crashes at some later call. So a method holds the lock that cysignals has for such sections, ``sig_block``:
+   a signal is only noted, and raised before the next C call. A call that can take long releases the lock through
+   :class:`immediate`.
+2. It raises in any line of Python. Sage's interface to Singular runs some such lines where it cannot pass an exception
+   on, and continues with a wrong number. So a method lets its own next line raise instead. For that it replaces the
+   Python-level handler of Ctrl-C by one that would be right outside the method too.
+
+An :func:`accessor` computes nothing, and does neither.
 """
 
 from __future__ import annotations
 
+import ctypes
+import os
 import signal
+import sys
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from functools import wraps
+import time
+from collections.abc import Callable
+from importlib import import_module
+from importlib.metadata import PackageNotFoundError, version
 from inspect import isfunction
-from typing import Any, TypeVar
+from types import FrameType
+from typing import Any, TypeVar, cast
 
-from cysignals.pysignals import SigAction, changesignal, getossignal, setossignal
-from cysignals.signals import AlarmInterrupt, python_check_interrupt
+from cysignals import signals
+from cysignals.pysignals import SigAction, getossignal, setossignal
+from sage.misc.decorators import sage_wraps
 
 Class = TypeVar("Class", bound=type)
+Method = TypeVar("Method", bound=Callable[..., Any])
 
-_sage_handlers: dict[int, Any] = {}
-"""The system-level handlers that were in place when :func:`_raise` was last installed."""
-
-
-def _raise(number: int, frame: Any) -> None:
-    raise AlarmInterrupt if number == signal.SIGALRM else KeyboardInterrupt
+_KNOWN_VERSIONS = ("1.10.", "1.11.", "1.12.")
 
 
-def _signals_with(interrupt: Any, alarm: Any) -> list[int]:
-    """Return the signals whose Python-level handler is the given one; only the main thread has any."""
-    if threading.current_thread() is not threading.main_thread():
-        return []
-    return [
-        number
-        for number, handler in ((signal.SIGINT, interrupt), (signal.SIGALRM, alarm))
-        if signal.getsignal(number) is handler
+"""The versions of cysignals whose ``struct_signals.h`` starts as :class:`_State` does."""
+
+_PATIENCE = 0.5
+"""For how many seconds an interrupt waits for Sage's Python code to return to ours."""
+
+_SPECIAL_METHODS = {
+    *("_element_constructor_", "__call__", "_repr_", "_latex_", "_richcmp_"),
+    *("_add_", "_sub_", "_mul_", "_div_", "_floordiv_", "_mod_", "_act_"),
+    *("__add__", "__radd__", "__sub__", "__rsub__", "__mul__", "__rmul__", "__pow__", "__invert__"),
+}
+
+
+class _State(ctypes.Structure):
+    """The start of the structure that cysignals exports to Cython; it offers Python no way to the lock."""
+
+    _fields_ = [
+        ("sig_on_count", ctypes.c_int),
+        ("interrupt_received", ctypes.c_int),
+        ("inside_signal_handler", ctypes.c_int),
+        ("block_sigint", ctypes.c_int),
     ]
 
 
-@contextmanager
-def deferred() -> Iterator[None]:
-    """Deliver the signals that Sage handles between two steps of Python. Handlers set by the user stay in force."""
-    with ExitStack() as stack:
-        for number in _signals_with(python_check_interrupt, signal.SIG_DFL):
-            if (handler := getossignal(number)) != SigAction(signal.SIG_DFL):
-                _sage_handlers[number] = handler
-                stack.enter_context(changesignal(number, _raise))
-        yield
+def _shared_state() -> _State:
+    """Return the state of cysignals. For an unknown version return a dummy, which leaves interrupts to Sage."""
+    try:
+        if not version("cysignals").startswith(_KNOWN_VERSIONS):
+            return _State()
+    except PackageNotFoundError:
+        return _State()
+    pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
+    address = pointer(("PyCapsule_GetPointer", ctypes.pythonapi))(signals.__pyx_capi__["cysigs"], b"cysigs_t")
+    return _State.from_address(address)
 
 
-@contextmanager
-def immediate(wanted: bool = True) -> Iterator[None]:
-    """If ``wanted``, undo :func:`deferred` for one long call."""
-    with ExitStack() as stack:
-        numbers = _signals_with(_raise, _raise) if wanted else []
-        if signal.SIGINT in numbers:
-            # Outside C code, Sage's handler reports both signals through the Python handler of SIGINT.
-            stack.enter_context(changesignal(signal.SIGINT, python_check_interrupt))
-            for number in numbers:
-                stack.callback(setossignal, number, setossignal(number, _sage_handlers[number]))
-        yield
+def _sage_handler() -> SigAction | None:
+    """Return the system-level handler of cysignals, from a signal that nobody else has taken."""
+    for number in (signal.SIGALRM, signal.SIGHUP):
+        if signal.getsignal(number) in (signal.SIG_DFL, None) and getossignal(number) != SigAction(signal.SIG_DFL):
+            return getossignal(number)
+    return None
 
 
-def _with_deferral(method: Callable[..., Any]) -> Callable[..., Any]:
-    @wraps(method)
+_state, _handler = _shared_state(), _sage_handler()
+
+# The functions behind the module ``signal``, which adds lines of Python that an interrupt could fall between.
+_raw: Any = import_module("_signal")
+_displaced: list[SigAction] = []
+"""The system-level handler of Ctrl-C, for as long as the Python-level one may be ours."""
+
+
+def _in_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()
+
+
+def check() -> None:
+    """Raise an interrupt that came during a C call. A loop that may start no further call should check."""
+    if _state.interrupt_received:
+        signals.python_check_interrupt(signal.SIGINT, None)
+
+
+def _is_own(frame: FrameType) -> bool:
+    return str(frame.f_globals.get("__name__")).startswith("sage_odesys.")
+
+
+def _raise_in_own_code(number: int, frame: FrameType | None) -> None:
+    """Raise an interrupt now if the package is running, and else as soon as the call that it made returns."""
+    caller = frame
+    while caller is not None and not _is_own(caller):
+        caller = caller.f_back
+    if caller is None or caller is frame:
+        check()
+        return
+    previous, deadline = sys.gettrace(), time.monotonic() + _PATIENCE
+
+    def trace(running: FrameType, event: str, argument: object) -> Any:
+        if not _state.interrupt_received:
+            sys.settrace(previous)
+            return None
+        if (running is caller and event in ("line", "return")) or time.monotonic() > deadline:
+            check()
+        return trace
+
+    caller.f_trace = trace
+    sys.settrace(trace)
+
+
+def _install(handler: Callable[..., Any]) -> None:
+    """Set the Python-level handler of Ctrl-C. Python sets the system-level one too, so put that back."""
+    _raw.signal(signal.SIGINT, handler)
+    setossignal(signal.SIGINT, _displaced[0])
+
+
+def _acquire() -> None:
+    """Take charge of interrupts. A handler of the user's stays in force."""
+    _state.block_sigint = 1
+    handler = _raw.getsignal(signal.SIGINT)
+    if handler is signals.python_check_interrupt:
+        _displaced.append(getossignal(signal.SIGINT))
+    elif handler is signal.default_int_handler and _handler is not None:
+        # Jupyter's python3 kernel installs this one for each cell. Unlike Sage's, it cannot stop a C call.
+        _displaced.append(_handler)
+    if _displaced:
+        _install(_raise_in_own_code)
+
+
+def _release() -> None:
+    """Leave interrupts to Sage. If this or :func:`_acquire` is interrupted at any line, one more call completes it."""
+    _state.block_sigint = 0
+    if _displaced:
+        _install(signals.python_check_interrupt)
+        _displaced.clear()
+
+
+os.register_at_fork(after_in_child=_release)
+
+
+def deferred(method: Method) -> Method:
+    """Make a function take interrupts only where that is safe."""
+
     def wrapper(*arguments: Any, **options: Any) -> Any:
-        with deferred():
+        if _state.block_sigint or not _in_main_thread():
             return method(*arguments, **options)
+        try:
+            try:
+                _acquire()
+                return method(*arguments, **options)
+            finally:
+                _release()
+        finally:
+            # Once more, in case an interrupt fell on the first release.
+            _release()
+            check()
 
-    return wrapper
+    return cast(Method, sage_wraps(method)(wrapper))
+
+
+class immediate:
+    """Within a ``with`` block, if ``wanted``, let an interrupt jump out of a C call, as Sage does by itself."""
+
+    def __init__(self, wanted: bool = True) -> None:
+        self._releases = wanted and _state.block_sigint == 1 and _in_main_thread()
+
+    def __enter__(self) -> None:
+        if self._releases:
+            _state.block_sigint = 0
+            check()
+
+    def __exit__(self, *exception: object) -> None:
+        if self._releases:
+            _state.block_sigint = 1
+
+
+def accessor(method: Method) -> Method:
+    """Mark a method that only reads stored data, so that :func:`protected` leaves it as it is."""
+    vars(method)["is_accessor"] = True
+    return method
 
 
 def protected(cls: Class) -> Class:
-    """Run the public and the printing methods that a class defines under :func:`deferred`."""
-    for name, method in list(vars(cls).items()):
-        if isfunction(method) and (not name.startswith("_") or name in ("_repr_", "_latex_")):
-            setattr(cls, name, _with_deferral(method))
+    """
+    Apply :func:`deferred` to what a class defines for users: public methods, conversion, arithmetic and printing.
+
+    Sage's metaclass has read ``__classcall_private__`` by now, so that one needs its own decorator.
+    """
+    for name, member in list(vars(cls).items()):
+        if (not name.startswith("_") or name in _SPECIAL_METHODS) and not hasattr(member, "is_accessor"):
+            if isfunction(member):
+                setattr(cls, name, deferred(member))
+            elif isinstance(member, (staticmethod, classmethod)):
+                setattr(cls, name, type(member)(deferred(member.__func__)))
     return cls

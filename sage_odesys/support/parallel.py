@@ -33,11 +33,12 @@ def _process() -> tuple[str, int]:
     return _INTERPRETER, os.getpid()
 
 
+@deferred
 def _outcome(job: bytes, item: Any) -> bytes:
     """Return the pickled pair of a result and an error, one of which is ``None``."""
     function, settings = pickle.loads(job)
     try:
-        with deferred(), limits(**settings):
+        with limits(**settings):
             return pickle.dumps((function(item), None))
     except Exception as error:
         return pickle.dumps((None, error))

@@ -1,8 +1,8 @@
 """
 Progress of long computations.
 
-Every report is a record of the logger ``sage_odesys`` at the level ``INFO``; the progress bar is
-one more handler of that logger.
+Every report is a record of the logger ``sage_odesys`` at the level ``INFO``. The progress bars get the same
+reports, but leave the logger alone.
 """
 
 from __future__ import annotations
@@ -19,29 +19,35 @@ Item = TypeVar("Item")
 logger = logging.getLogger("sage_odesys")
 _REPORTS_PER_TASK = 100
 
+_bars: list[_Bars] = []
+
+
+def _report(task: str, done: int, total: int) -> None:
+    logger.info("%s: %d of %d", task, done, total, extra={"progress": (task, done, total)})
+    for bars in _bars:
+        bars.show(task, done, total)
+
 
 def track(items: Sequence[Item], task: str) -> Iterator[Item]:
     """Yield ``items``, and report how many of them are done."""
     total = len(items)
-    stride = total // _REPORTS_PER_TASK + 1 if logger.isEnabledFor(logging.INFO) else 0
+    stride = total // _REPORTS_PER_TASK + 1 if _bars or logger.isEnabledFor(logging.INFO) else 0
     for done, item in enumerate(items):
         if stride and not done % stride:
-            logger.info("%s: %d of %d", task, done, total, extra={"progress": (task, done, total)})
+            _report(task, done, total)
         yield item
     if stride and total:
-        logger.info("%s: %d of %d", task, total, total, extra={"progress": (task, total, total)})
+        _report(task, total, total)
 
 
-class _Bars(logging.Handler):
+class _Bars:
+    """One bar for each task that is running."""
+
     def __init__(self, options: dict[str, Any]) -> None:
-        super().__init__()
         self._options = {"leave": False, "delay": 0.5, **options}
         self._bars: dict[str, Any] = {}
 
-    def emit(self, record: logging.LogRecord) -> None:
-        if (state := getattr(record, "progress", None)) is None:
-            return
-        task, done, total = state
+    def show(self, task: str, done: int, total: int) -> None:
         if task not in self._bars:
             self._bars[task] = tqdm(desc=task, total=total, **self._options)
         self._bars[task].update(done - self._bars[task].n)
@@ -51,7 +57,6 @@ class _Bars(logging.Handler):
     def close(self) -> None:
         while self._bars:
             self._bars.popitem()[1].close()
-        super().close()
 
 
 @contextmanager
@@ -67,12 +72,10 @@ def progress_bar(**options: Any) -> Iterator[None]:
         sage: with progress_bar(delay=60):
         ....:     solutions = examples.airy().at(oo).formal_solutions(order=300)
     """
-    handler, level = _Bars(options), logger.level
-    logger.addHandler(handler)
-    logger.setLevel(min(logger.getEffectiveLevel(), logging.INFO))
+    bars = _Bars(options)
+    _bars.append(bars)
     try:
         yield
     finally:
-        logger.setLevel(level)
-        logger.removeHandler(handler)
-        handler.close()
+        _bars.remove(bars)
+        bars.close()

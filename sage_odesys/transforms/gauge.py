@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from math import inf
 
-from ..algebra.fields import functions
+from ..algebra.fields import functions, is_large
 from ..algebra.matrices import function_matrices
 from ..algebra.matrices.function_matrices import Rows
 from ..algebra.types import Field, Function
+from ..support.interrupts import immediate
 
 
 def transformed(rows: Rows, rhs: Rows, t: Rows, inverse: Rows | None = None) -> tuple[Rows, Rows] | None:
@@ -26,7 +27,8 @@ def pulled_back(entries: list[Function], g: Function, field: Field) -> list[Func
     """
     slope = g.derivative()
     if functions.is_rational(field):
-        return [functions.compose(f, g) * slope if f else field.zero() for f in entries]
+        with immediate(is_large(field.base_ring().one())):
+            return [functions.compose(f, g) * slope if f else field.zero() for f in entries]
     if functions.is_lazy(field):
         inner, factor = functions.expand(g, field, inf), functions.expand(slope, field, inf)
         return [field.zero() if functions.is_zero(f) else f(inner) * factor for f in entries]

@@ -1,17 +1,26 @@
 """After an interrupt, every object and cache is still right."""
 
+import multiprocessing
+import os
 import signal
+import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from random import Random
 
 import pytest
 from cysignals.alarm import AlarmInterrupt, alarm, cancel_alarm
 from cysignals.pysignals import changesignal, getossignal
+from cysignals.signals import python_check_interrupt
 
-from sage_odesys import LinearDifferentialSystem
+import sage_odesys
+from sage_odesys import DifferentialOperator, LinearDifferentialSystem
 from sage_odesys.support import interrupts
 from tests.oracles import planted_system, x
+from tests.public import public_callables
+from tests.support import alarms
 
 
 def test_alarms():
@@ -32,21 +41,129 @@ def test_alarms():
     assert solutions.verify()
 
 
+def handlers():
+    return [(signal.getsignal(number), getossignal(number)) for number in (signal.SIGINT, signal.SIGALRM)]
+
+
+def is_locked():
+    return bool(interrupts._state.block_sigint)
+
+
+def has_sages_handler():
+    return signal.getsignal(signal.SIGINT) is python_check_interrupt
+
+
 def test_handlers_are_restored_and_the_users_own_are_respected():
-    def handlers():
-        return [(signal.getsignal(number), getossignal(number)) for number in (signal.SIGINT, signal.SIGALRM)]
+    @interrupts.deferred
+    def look():
+        with interrupts.immediate():
+            released = is_locked()
+        return is_locked(), released, handlers()
 
     before = handlers()
-    with interrupts.deferred():
-        inside = handlers()
-        with interrupts.immediate():
-            assert [low for _, low in handlers()] == [low for _, low in before]
-        assert handlers() == inside != before
-    assert handlers() == before
-    with changesignal(signal.SIGALRM, print), interrupts.deferred():
-        assert signal.getsignal(signal.SIGALRM) is print
+    locked, released, inside = look()
+    assert (locked, released) == (True, False)
+    assert [low for _, low in inside] == [low for _, low in before]
+    assert (is_locked(), handlers()) == (False, before)
+    with changesignal(signal.SIGALRM, print), changesignal(signal.SIGINT, print):
+        assert [handler for handler, _ in look()[2]] == [print, print]
     with ThreadPoolExecutor(1) as pool:
         assert pool.submit(LinearDifferentialSystem([[x]]).is_regular).result()
+        assert not pool.submit(look).result()[0]
+
+
+def test_an_accessor_touches_no_handler(monkeypatch):
+    system = LinearDifferentialSystem([[x]])
+    monkeypatch.setattr(interrupts, "_raw", None)
+    assert (system.dimension(), system.variable(), system.constant_field()) == (1, x, x.base_ring())
+
+
+def test_foreign_code_finishes_its_call_unless_it_takes_long():
+    steps = []
+
+    def foreign(endless):
+        signal.raise_signal(signal.SIGALRM)
+        steps.append("after the signal")
+        while endless:
+            pass
+
+    for endless in (False, True):
+        with pytest.raises(AlarmInterrupt):
+            interrupts.deferred(foreign)(endless)
+    assert steps == ["after the signal"] * 2
+
+
+def test_a_forked_process_does_not_inherit_the_lock():
+    @interrupts.deferred
+    def in_child():
+        with multiprocessing.get_context("fork").Pool(1) as pool:
+            return pool.apply(is_locked), pool.apply(has_sages_handler)
+
+    assert in_child() == (False, True)
+
+
+def test_everything_public_is_protected():
+    computes = [callable_ for name, callable_ in public_callables() if name not in ("progress_bar", "limits")]
+    plain = [f.__qualname__ for f in computes if not (hasattr(f, "__wrapped__") or hasattr(f, "is_accessor"))]
+    assert [name for name in plain if not hasattr(sage_odesys.examples, name)] == []
+    for member in (DifferentialOperator._mul_, LinearDifferentialSystem.__classcall_private__):
+        assert hasattr(member, "__wrapped__")
+
+
+@pytest.mark.parametrize("workload", alarms.WORKLOADS)
+def test_hundreds_of_alarms_in_a_process(workload):
+    """A crash, a swallowed alarm, a lost handler or a wrong result afterwards makes the process fail."""
+    command = [sys.executable, "-m", alarms.__name__, workload, "400"]
+    result = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True, timeout=600)
+    assert (result.returncode, result.stdout, result.stderr) == (0, "400 alarms taken\n", "")
+
+
+# Each of these would run for many minutes in one C call, so the generous timeouts below measure no speed.
+ENDLESS = "LinearDifferentialSystem([[1 / (x**9000 - x - 1)]]).singularities()"
+SETUP = "from sage.all import *; from sage_odesys import *; x = polygen(QQ)"
+
+
+def test_ctrl_c_in_a_terminal():
+    pexpect = pytest.importorskip("pexpect")
+    terminal = pexpect.spawn(sys.executable, ["-q"], timeout=60, env={**os.environ, "PYTHON_BASIC_REPL": "1"})
+    terminal.sendline(SETUP)
+    terminal.sendline("S = LinearDifferentialSystem([[x]]); exec('def spin():\\n while True: S.dimension()')")
+    for work, delay in [*[("spin()", 0.01)] * 40, (ENDLESS, 1)]:
+        terminal.sendline(f"print('run' + 'ning', flush=True); {work}")
+        terminal.expect("running")
+        time.sleep(delay)
+        terminal.sendintr()
+        terminal.expect(r"KeyboardInterrupt\s+>>> ")
+    terminal.sendline("print('verified', S.formal_solutions().verify())")
+    terminal.expect("verified True")
+    terminal.close()
+
+
+@pytest.mark.parametrize("kernel", ["python3", "sagemath"])
+def test_interrupts_in_a_notebook(kernel, monkeypatch):
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    if kernel not in pytest.importorskip("jupyter_client.kernelspec").find_kernel_specs():
+        pytest.skip(f"this Sage was installed without the kernel {kernel}")
+    manager, client = pytest.importorskip("jupyter_client.manager").start_new_kernel(kernel_name=kernel)
+
+    def reply():
+        return client.get_shell_msg(timeout=60)["content"]
+
+    try:
+        client.execute_interactive(SETUP, timeout=120)
+        client.execute(f"alarm(0.5); {ENDLESS}", stop_on_error=False)
+        assert reply()["ename"] == "AlarmInterrupt"
+        client.execute(f"print('running', flush=True); {ENDLESS}", stop_on_error=False)
+        while client.get_iopub_msg(timeout=60)["content"].get("text", "").strip() != "running":
+            pass
+        time.sleep(1)
+        manager.interrupt_kernel()
+        assert reply()["ename"] == "KeyboardInterrupt"
+        client.execute("assert examples.airy().at(oo).formal_solutions().verify()")
+        assert reply()["status"] == "ok"
+    finally:
+        client.stop_channels()
+        manager.shutdown_kernel(now=True)
 
 
 def interrupted(function, line):
@@ -54,7 +171,7 @@ def interrupted(function, line):
     remaining = [line]
 
     def trace(frame, event, argument):
-        if not frame.f_globals.get("__name__", "").startswith("sage_odesys") or frame.f_globals is vars(interrupts):
+        if not frame.f_globals.get("__name__", "").startswith("sage_odesys"):
             return None
         remaining[0] -= event == "line"
         if remaining[0] == 0:
@@ -68,7 +185,22 @@ def interrupted(function, line):
         return True
     finally:
         sys.settrace(None)
+        assert not is_locked()
+        assert has_sages_handler()
     return False
+
+
+def test_an_interrupt_at_every_line_of_the_lock():
+    @interrupts.deferred
+    def work():
+        with interrupts.immediate():
+            pass
+
+    before, line = handlers(), 1
+    while interrupted(work, line):
+        line += 1
+    assert line > 15
+    assert handlers() == before
 
 
 @pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")

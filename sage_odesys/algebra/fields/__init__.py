@@ -20,9 +20,15 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
+from ...support.interrupts import immediate
 from ..types import Field, Polynomial, Rational, Scalar
 
 _RATIONAL_POLYNOMIALS = PolynomialRing(QQ, "y")
+
+QUICK_DEGREE = 24
+"""Up to this degree over ``QQ``, a single operation on a polynomial is too quick to need interrupting."""
+_QUICK_TERMS = 200
+"""The same bound for the number of terms of a polynomial in the parameters."""
 
 
 def is_number_field(field: Field) -> bool:
@@ -158,6 +164,67 @@ def tidy(value: Scalar) -> Scalar:
     if leading == 1:
         return value
     return type(value)(field, value.numerator() / leading, value.denominator() / leading, coerce=False, reduce=False)
+
+
+def tidied(polynomial: Polynomial) -> Polynomial:
+    """Return ``polynomial`` without the common constants that Sage leaves in fractions of several parameters."""
+    ring = polynomial.parent()
+    return ring([tidy(c) for c in polynomial.list()]) if swells(ring.base_ring()) else polynomial
+
+
+def is_large(value: Scalar) -> bool:
+    """Return whether one operation on ``value`` may take so long that an interrupt should not wait for it."""
+    field = value.parent()
+    if is_parameter_field(field):
+        return bool(value.numerator().number_of_terms() > _QUICK_TERMS)
+    if is_number_field(field):
+        return bool(field.absolute_degree() > QUICK_DEGREE)
+    return any(map(is_large, coordinates(value)))
+
+
+def inverse_modulo(f: Polynomial, modulus: Polynomial) -> Polynomial:
+    """
+    Return the inverse of a polynomial modulo a coprime one, by Euclid's algorithm.
+
+    With parameters, Sage's ``inverse_mod`` calls Singular's ``lift``, which an interrupt cannot stop and may crash.
+    """
+    ring = modulus.parent()
+    if is_number_field(ring.base_ring()):
+        with immediate(modulus.degree() * degree_over(ring.base_ring(), QQ) > QUICK_DEGREE):
+            return f.inverse_mod(modulus)
+    previous, current = (modulus, ring.zero()), (f, ring.one())
+    while current[0]:
+        scale = inverse(current[0].leading_coefficient())
+        with immediate(is_large(scale)):
+            remainder, cofactor = (tidied(g * scale) for g in current)
+        if remainder.degree() == 0:
+            return cofactor
+        with immediate(is_large(remainder[0])):
+            quotient, rest = divide(previous[0], remainder)
+            previous, current = (remainder, cofactor), (rest, previous[1] - quotient * cofactor)
+    raise ZeroDivisionError(f"{f} is not invertible modulo {modulus}")
+
+
+def inverse(value: Scalar) -> Scalar:
+    """Return the inverse of a nonzero element; in a quotient ring, through :func:`inverse_modulo`."""
+    field = value.parent()
+    if isinstance(field, PolynomialQuotientRing_generic):
+        return field(inverse_modulo(value.lift(), modulus_of(field)))
+    with immediate(is_number_field(field) and is_large(value)):
+        return ~value
+
+
+def divide(dividend: Polynomial, divisor: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """Return the quotient and the remainder by a monic polynomial; no step lets common constants pile up."""
+    ring, degree = dividend.parent(), divisor.degree()
+    if not swells(ring.base_ring()):
+        quotient, remainder = dividend.quo_rem(divisor)
+        return quotient, remainder
+    values, lower = dividend.list(), [(j, c) for j, c in enumerate(divisor.list()[:-1]) if c]
+    for k in reversed(range(len(values) - degree)):
+        for j, c in lower:
+            values[k + j] = tidy(values[k + j] - c * values[k + degree])
+    return ring(values[degree:]), ring(values[:degree])
 
 
 def common_denominator(ring: Field, fractions: Iterable[Scalar]) -> Polynomial:

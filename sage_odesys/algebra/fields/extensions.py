@@ -15,6 +15,7 @@ from sage.arith.functions import lcm
 from sage.categories.fields import Fields
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_field
+from sage.rings.polynomial.polynomial_quotient_ring_element import PolynomialQuotientRingElement
 from sage.rings.rational_field import QQ
 from sage.structure.factorization import Factorization
 from sage.structure.unique_representation import UniqueRepresentation
@@ -30,6 +31,7 @@ from . import (
     fresh_name,
     from_coordinates,
     horner,
+    inverse,
     is_number_field,
     is_parameter_field,
     names_in,
@@ -44,8 +46,20 @@ _POLISHED_DEGREE, _POLISHED_HEIGHT = 8, 2**256
 """Up to these bounds, PARI finds a smaller defining polynomial at once."""
 
 
+class AlgebraicElement(PolynomialQuotientRingElement):
+    """An element of an :class:`AlgebraicExtension`, which is inverted without Singular."""
+
+    def __invert__(self) -> Scalar:
+        return inverse(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.parent(), (self.list(),)
+
+
 class AlgebraicExtension(UniqueRepresentation, PolynomialQuotientRing_field):
     """A quotient of a polynomial ring by an irreducible polynomial, over which polynomials can be factored."""
+
+    Element = AlgebraicElement
 
     def __init__(self, base: Field, coefficients: tuple[Scalar, ...], name: str) -> None:
         ring = base[name]

@@ -14,6 +14,7 @@ from ...support.interrupts import immediate
 from .. import matrices
 from ..types import Polynomial, Scalar
 from . import (
+    QUICK_DEGREE,
     as_rational,
     base_of,
     clear_denominators,
@@ -27,9 +28,6 @@ from . import (
     polynomials_over,
     tidy,
 )
-
-_QUICK_DEGREE = 24
-"""Up to this degree, factoring is too quick to need interrupting."""
 
 
 def sort_key(polynomial: Polynomial) -> tuple[Any, ...]:
@@ -70,7 +68,7 @@ def _factor(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
         return _factor_with_parameters(polynomial)
     if is_extension(field) and not (is_number_field(field) and base_of(field) is QQ):
         return _factor_by_norm(polynomial)
-    with immediate(polynomial.degree() * degree_over(field, QQ) > _QUICK_DEGREE):
+    with immediate(polynomial.degree() * degree_over(field, QQ) > QUICK_DEGREE):
         return [(f.monic(), power) for f, power in polynomial.factor()]
 
 
@@ -80,7 +78,7 @@ def _factor_with_parameters(polynomial: Polynomial) -> list[tuple[Polynomial, in
     flat = PolynomialRing(field.base_ring(), [*field.variable_names(), fresh_name("Y", names_in(field))])
     variable = flat.gens()[-1]
     cleared = flat.sum(flat(c) * variable**k for k, c in enumerate(clear_denominators(polynomial.list())[0]) if c)
-    with immediate(cleared.degree() > _QUICK_DEGREE):
+    with immediate(cleared.degree() > QUICK_DEGREE):
         factors = cleared.factor()
     return [
         (_monic(polynomial.parent()([field(field.ring()(c)) for c in f.polynomial(variable).list()])), power)

@@ -10,7 +10,7 @@ from sage.rings.rational_field import QQ
 
 from ...support.interrupts import immediate
 from .. import matrices
-from ..fields import clear_denominators, is_parameter_field, polynomials_over, tidy
+from ..fields import clear_denominators, is_large, is_parameter_field, polynomials_over, tidy
 from ..types import Polynomial
 from . import Matrix
 from .graphs import triangular_blocks
@@ -124,13 +124,15 @@ def charpoly_factors(matrix: Matrix) -> list[Polynomial]:
     if matrix.nrows <= 1:
         return [ring([-row[0], 1]) for row in matrix.entries()]
     if field is QQ:
-        return [ring(matrix.to_sage().charpoly().list())]
+        rational = matrix.to_sage()
+        with immediate(matrix.nrows**4 * rational.height().nbits() > 10**8):
+            return [ring(rational.charpoly().list())]
     if (smaller := matrices.over_smaller_field(matrix)) is not None:
         return [ring([field(c) for c in f.list()]) for f in charpoly_factors(smaller)]
     blocks = triangular_blocks(matrix.nrows, matrix.support())
     if len(blocks) > 1:
         return [factor for block in blocks for factor in charpoly_factors(matrix.block(block))]
-    with immediate(matrix.nrows > 8):
+    with immediate(matrix.nrows > 8 or any(is_large(entry) for row in matrix.entries() for entry in row)):
         return [_dense_charpoly(matrix)]
 
 

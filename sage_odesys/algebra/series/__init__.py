@@ -21,6 +21,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from math import inf
 
+from ...support import interrupts
 from .. import matrices
 from ..matrices import Matrix
 from ..types import Field, Scalar
@@ -74,6 +75,7 @@ class MatrixSeries:
                 stack.extend(missing)
                 continue
             for index in series._indices(range(series.start + len(series._terms), last + 1)):
+                interrupts.check()
                 term = series._compute(index)
                 series._terms.append((term.reduced() if series._accumulates else term) if term else series.zero)
             stack.pop()

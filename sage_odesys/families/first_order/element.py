@@ -30,7 +30,7 @@ from ...results.chart import Chart
 from ...results.exponential_parts import ExponentialPart
 from ...results.formal_solutions import FormalSolutions
 from ...results.polygons import NewtonPolygon
-from ...support.interrupts import protected
+from ...support.interrupts import accessor, deferred, protected
 from ...transforms import cyclic
 from ..parent import ParentOverFunctions, checked_dimension, coefficient_field
 from .methods.closed_forms import ClosedForms
@@ -86,6 +86,7 @@ class LinearDifferentialSystem(
     """
 
     @staticmethod
+    @deferred
     def __classcall_private__(cls: Any, A: Any, b: Any = None, variable: Any = None) -> Any:
         if isinstance(A, LinearDifferentialSystem):
             _check_variable(A.parent(), variable)
@@ -154,6 +155,7 @@ def _check_variable(parent: ParentOverFunctions, variable: Any) -> None:
         raise ValueError(f"the variable is {parent.base_ring().gen()}, not {variable}")
 
 
+@protected
 class LinearDifferentialSystems(ParentOverFunctions):
     """
     The set of the systems of dimension ``n`` over ``F``, which is K(x) or K((x)).
@@ -180,6 +182,7 @@ class LinearDifferentialSystems(ParentOverFunctions):
     _format = ("systems", 1)
 
     @staticmethod
+    @deferred
     def __classcall_private__(cls: Any, F: Any, n: int, variable: Any = None) -> Any:
         size = checked_dimension(n)
         return cls.__classcall__(cls, coefficient_field(F, variable), size)
@@ -193,6 +196,7 @@ class LinearDifferentialSystems(ParentOverFunctions):
     def _latex_(self) -> str:
         return rf"\operatorname{{Sys}}_{{{self._shape}}}\left({latex(self.base_ring())}\right)"
 
+    @accessor
     def dimension(self) -> int:
         """Return the number of unknowns of each system."""
         return ZZ(self._shape)
@@ -400,6 +404,7 @@ class DifferentialOperator(OperatorSolutions):
         return self._system.regular_solutions(order)
 
 
+@protected
 class DifferentialOperatorRing(ParentOverFunctions):
     r"""
     The ring `F\langle D \rangle` of linear differential operators, with `D = d/dx`.
@@ -433,6 +438,7 @@ class DifferentialOperatorRing(ParentOverFunctions):
     _format = ("operators", 1)
 
     @staticmethod
+    @deferred
     def __classcall_private__(
         cls: Any, F: Any, name: str | None = None, variable: Any = None, names: Any = None
     ) -> Any:
@@ -485,10 +491,12 @@ class DifferentialOperatorRing(ParentOverFunctions):
             raise IndexError("a ring of differential operators has one generator")
         return self._element_constructor_([0, 1])
 
+    @accessor
     def gens(self) -> tuple[DifferentialOperator]:
         """Return the tuple of the one generator."""
         return (self.gen(),)
 
+    @accessor
     def ngens(self) -> int:
         """Return 1."""
         return 1
@@ -505,10 +513,12 @@ class DifferentialOperatorRing(ParentOverFunctions):
         """
         return self._element_constructor_([0, self.base_ring().gen()])
 
+    @accessor
     def characteristic(self) -> int:
         """Return 0."""
         return ZZ.zero()
 
+    @accessor
     def is_commutative(self) -> bool:
         """Return ``False``."""
         return False

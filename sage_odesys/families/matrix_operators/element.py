@@ -23,7 +23,7 @@ from ...io.equations import linear_equations
 from ...io.shapes import choice
 from ...io.variables import variable_name
 from ...results.spaces import SolutionSpace
-from ...support.interrupts import protected
+from ...support.interrupts import accessor, deferred, protected
 from ..first_order.element import DifferentialOperatorRing
 from ..parent import ParentOverFunctions, coefficient_field
 from .algorithms import arithmetic
@@ -67,6 +67,7 @@ class MatrixDifferentialOperator(OperatorLocalMethods, metaclass=InheritComparis
     """
 
     @staticmethod
+    @deferred
     def __classcall_private__(cls: Any, coefficients: Any, derivation: str = "d", variable: Any = None) -> Any:
         euler = is_euler(derivation)
         if isinstance(coefficients, OperatorData):
@@ -192,6 +193,7 @@ class MatrixDifferentialOperator(OperatorLocalMethods, metaclass=InheritComparis
         return self._solution_space("rational", rhs)
 
 
+@protected
 class _LeftProduct(Action):
     """The product of a matrix or a scalar with an operator on its right."""
 
@@ -199,6 +201,7 @@ class _LeftProduct(Action):
         return element._times(factor, on_left=True)
 
 
+@protected
 class MatrixDifferentialOperators(ParentOverFunctions):
     """
     The additive group of the operators with ``nrows`` rows and ``ncols`` columns over ``F``, which is K(x) or K((x)).
@@ -226,6 +229,7 @@ class MatrixDifferentialOperators(ParentOverFunctions):
     _format = ("matrix operators", 1)
 
     @staticmethod
+    @deferred
     def __classcall_private__(cls: Any, F: Any, nrows: int, ncols: int | None = None, variable: Any = None) -> Any:
         shape = operator.index(nrows), operator.index(nrows if ncols is None else ncols)
         if min(shape) < 1:
@@ -247,6 +251,7 @@ class MatrixDifferentialOperators(ParentOverFunctions):
     def _latex_(self) -> str:
         return r"{}\langle D \rangle^{{{} \times {}}}".format(latex(self.base_ring()), *self._shape)
 
+    @accessor
     def dimensions(self) -> tuple[int, int]:
         """Return the numbers of rows and of columns."""
         return ZZ(self._shape[0]), ZZ(self._shape[1])

@@ -20,7 +20,7 @@ from ...algebra.types import Field, Polynomial, Rational
 from ...io import shapes
 from ...io.shapes import checked_order
 from ...local import exponential_tree
-from ...support.interrupts import protected
+from ...support.interrupts import accessor, deferred, protected
 from ...transforms import cyclic
 from ..first_order.element import DifferentialOperator, LinearDifferentialSystem
 from ..parent import FamilyParent, checked_dimension, checked_ring
@@ -66,6 +66,7 @@ class PerturbedSystem(PerturbedInvariants, metaclass=InheritComparisonClasscallM
     """
 
     @staticmethod
+    @deferred
     def __classcall_private__(cls: Any, A: Any, variable: Any, parameter: Any) -> Any:
         variable, parameter = names_of(variable, parameter)
         if isinstance(A, PerturbedSystem):
@@ -298,6 +299,7 @@ class PerturbedSystem(PerturbedInvariants, metaclass=InheritComparisonClasscallM
         return stretching.spread_breaks(sample, stretching.pole_scales(system.unperturbed()._rows, system._frame), last)
 
 
+@protected
 class PerturbedSystems(FamilyParent):
     """
     The set of the perturbed systems of dimension ``n`` over ``F``, a ring that has the variable and the parameter.
@@ -320,6 +322,7 @@ class PerturbedSystems(FamilyParent):
     _format = ("perturbed systems", 1)
 
     @staticmethod
+    @deferred
     def __classcall_private__(cls: Any, F: Any, n: int, variable: Any, parameter: Any) -> Any:
         ring, size = checked_ring(F, "entries", "QQ['x, eps']"), checked_dimension(n)
         frame, _ = read({"the ring of the entries": ring.one()}, *names_of(variable, parameter))
@@ -343,6 +346,7 @@ class PerturbedSystems(FamilyParent):
     def _latex_(self) -> str:
         return rf"\operatorname{{Sys}}_{{{self._size}}}\left({latex(self._frame.field)}\right)"
 
+    @accessor
     def dimension(self) -> int:
         """Return the number of unknowns of each system."""
         return ZZ(self._size)

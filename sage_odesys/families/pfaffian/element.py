@@ -20,6 +20,7 @@ from ...io import shapes
 from ...io.several_variables import read_functions
 from ...io.variables import one_for_each, variable_names
 from ...results.chart import Chart
+from ...support.interrupts import accessor, deferred, protected
 from ..parent import FamilyParent, checked_dimension, checked_ring
 from .algorithms.connection import Connection, Truncation, connection_of
 from .methods.closed_forms import PfaffianClosedForms
@@ -27,6 +28,7 @@ from .methods.data import FAMILY
 from .methods.local_methods import PfaffianLocalMethods
 
 
+@protected
 class PfaffianSystem(PfaffianLocalMethods, PfaffianClosedForms, metaclass=InheritComparisonClasscallMetaclass):
     r"""
     The system `\partial Y / \partial x_i = A_i Y`, for `i = 1, \dots, m`.
@@ -62,6 +64,7 @@ class PfaffianSystem(PfaffianLocalMethods, PfaffianClosedForms, metaclass=Inheri
     """
 
     @staticmethod
+    @deferred
     def __classcall_private__(cls: Any, matrices: Any, variables: Any, check: bool = True) -> Any:
         names = variable_names(variables)
         values: dict[str, Any] = {}
@@ -80,6 +83,7 @@ class PfaffianSystem(PfaffianLocalMethods, PfaffianClosedForms, metaclass=Inheri
         return parent.element_class(parent, connection)
 
 
+@protected
 class PfaffianSystems(FamilyParent):
     """
     The set of the Pfaffian systems of dimension ``n`` in ``variables``, with constants in ``K``.
@@ -101,6 +105,7 @@ class PfaffianSystems(FamilyParent):
     _format = ("pfaffian systems", 1)
 
     @staticmethod
+    @deferred
     def __classcall_private__(cls: Any, K: Any, variables: Any, n: int) -> Any:
         ring, size, names = checked_ring(K, "constants", "QQ"), checked_dimension(n), variable_names(variables)
         return _parent(read_functions({"the ring of constants": ring.one()}, names, FAMILY)[0].constants, names, size)
@@ -123,6 +128,7 @@ class PfaffianSystems(FamilyParent):
         variables = ", ".join(map(latex, self._space.gens))
         return rf"\operatorname{{Pfaff}}_{{{self._size}}}\left({latex(self.base_ring())}; {variables}\right)"
 
+    @accessor
     def dimension(self) -> int:
         """
         Return the number of unknowns of each system.

@@ -15,10 +15,16 @@ from sage.matrix.matrix_space import MatrixSpace
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from ....support.interrupts import immediate
 from ...types import Field, Polynomial, SageMatrix, Scalar
 from .base import Matrix
 
 _ONE = ZZ.one()
+
+_QUICK_SIZE, _QUICK_WORK = 12, 2 * 10**6
+"""Up to this dimension, or this product of the number of entries and their bits, no operation takes long."""
+_QUICK_ECHELON = 2 * 10**8
+"""The same bound for the fourth power of the rank times the bits, in an elimination."""
 
 
 @lru_cache(maxsize=4096)
@@ -66,6 +72,9 @@ class RationalMatrix(Matrix):
         factor = theirs // common
         return _times(self.numerator, factor), _times(other.numerator, mine // common), mine * factor
 
+    def _is_large(self) -> bool:
+        return self.nrows > _QUICK_SIZE and self.nrows * self.ncols * self.numerator.height().nbits() > _QUICK_WORK
+
     def __bool__(self) -> bool:
         return bool(self.numerator)
 
@@ -81,6 +90,9 @@ class RationalMatrix(Matrix):
         return RationalMatrix(-self.numerator, self.denominator)
 
     def __mul__(self, other: RationalMatrix) -> RationalMatrix:
+        if self.nrows > _QUICK_SIZE and other._is_large():
+            with immediate():
+                return RationalMatrix(self.numerator * other.numerator, self.denominator * other.denominator)
         return RationalMatrix(self.numerator * other.numerator, self.denominator * other.denominator)
 
     def scale(self, factor: Scalar) -> RationalMatrix:
@@ -117,7 +129,9 @@ class RationalMatrix(Matrix):
         if not self:
             return self.rows([]), []
         data = self.to_sage()
-        data.echelonize(algorithm="flint")
+        # The entries grow with the rank.
+        with immediate(min(self.nrows, self.ncols) ** 4 * self.numerator.height().nbits() > _QUICK_ECHELON):
+            data.echelonize(algorithm="flint")
         pivots = list(data.pivots())
         return RationalMatrix(*data._clear_denom()).rows(range(len(pivots))), pivots
 

@@ -7,8 +7,12 @@ than the Python around it and real matrices are mostly zero.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
+from ....support import interrupts
+from ....support.interrupts import immediate
+from ... import fields
 from ...fields import is_parameter_field, swells, tidy
 from ...types import Field, Scalar
 from .base import Matrix
@@ -26,6 +30,12 @@ def _add_multiple(row: Row, other: Row, factor: Scalar | None) -> None:
             row[j] = total
         else:
             del row[j]
+
+
+def _timely(*rows: Row) -> immediate:
+    """Return the guard for arithmetic on some rows, whose first entries stand for the size of all."""
+    interrupts.check()
+    return immediate(any(fields.is_large(next(iter(row.values()))) for row in rows if row))
 
 
 class SparseMatrix(Matrix):
@@ -54,13 +64,18 @@ class SparseMatrix(Matrix):
     def _tidied(self, row: Row) -> Row:
         return {j: tidy(entry) for j, entry in row.items()} if swells(self.field) else row
 
+    def _samples(self) -> Iterator[Row]:
+        """Yield the last nonzero row, if there is one: in a triangular system it holds the largest entries."""
+        return islice(filter(None, reversed(self._rows)), 1)
+
     def __bool__(self) -> bool:
         return any(self._rows)
 
     def __add__(self, other: SparseMatrix) -> SparseMatrix:
         rows = [dict(row) for row in self._rows]
-        for row, summand in zip(rows, other._rows, strict=True):
-            _add_multiple(row, summand, None)
+        with _timely(*self._samples(), *other._samples()):
+            for row, summand in zip(rows, other._rows, strict=True):
+                _add_multiple(row, summand, None)
         return SparseMatrix(self.field, [self._tidied(row) for row in rows], self.ncols)
 
     def __neg__(self) -> SparseMatrix:
@@ -68,12 +83,13 @@ class SparseMatrix(Matrix):
 
     def __mul__(self, other: SparseMatrix) -> SparseMatrix:
         rows = []
-        for left in self._rows:
-            row: Row = {}
-            for k, entry in left.items():
-                if other._rows[k]:
-                    _add_multiple(row, other._rows[k], None if entry.is_one() else entry)
-            rows.append(self._tidied(row))
+        with _timely(*self._samples(), *other._samples()):
+            for left in self._rows:
+                row: Row = {}
+                for k, entry in left.items():
+                    if other._rows[k]:
+                        _add_multiple(row, other._rows[k], None if entry.is_one() else entry)
+                rows.append(self._tidied(row))
         return SparseMatrix(self.field, rows, other.ncols)
 
     def scale(self, factor: Scalar) -> SparseMatrix:
@@ -119,17 +135,20 @@ class SparseMatrix(Matrix):
             if not candidates:
                 continue
             pivot_row = pending.pop(min(candidates)[1])
-            inverse = ~pivot_row.pop(column)
-            pivot_row = self._tidied({j: inverse * entry for j, entry in pivot_row.items()})
+            inverse = fields.inverse(pivot_row.pop(column))
+            with _timely({column: inverse}, pivot_row):
+                pivot_row = self._tidied({j: inverse * entry for j, entry in pivot_row.items()})
             for row in pending:
                 if column in row:
-                    _add_multiple(row, pivot_row, -row.pop(column))
+                    with _timely(row, pivot_row):
+                        _add_multiple(row, pivot_row, -row.pop(column))
             finished.append(pivot_row)
             pivots.append(column)
         for k in reversed(range(len(pivots))):
             finished[k] = self._tidied(finished[k])
             for row in finished[:k]:
                 if pivots[k] in row:
-                    _add_multiple(row, finished[k], -row.pop(pivots[k]))
+                    with _timely(row, finished[k]):
+                        _add_multiple(row, finished[k], -row.pop(pivots[k]))
             finished[k][pivots[k]] = self.field.one()
         return SparseMatrix(self.field, finished, self.ncols), pivots

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from sage.rings.laurent_series_ring import LaurentSeriesRing
 
-from ....algebra.fields import functions, modulus_of, polynomials_over
+from ....algebra.fields import degree_over, functions, modulus_of, polynomials_over
 from ....algebra.fields.factorization import factor
 from ....algebra.fields.functions import terms_of
 from ....algebra.matrices import function_matrices
@@ -21,7 +21,7 @@ from ....local.germ import pole_order
 from ....results.chart import Chart
 from ....results.conjugation import larger_field
 from ....results.formal_blocks import FormalBlock
-from ....support.interrupts import protected
+from ....support.interrupts import immediate, protected
 from ....transforms import products
 from .constructions import Constructions
 from .local_invariants import LocalInvariants
@@ -234,7 +234,8 @@ class LocalForms(Constructions, LocalInvariants):
         while wider := [p.field() for p in system.exponential_parts() if p.field() is not system.constant_field()]:
             modulus = polynomials_over(system.constant_field())(modulus_of(wider[0]).list())
             field = larger_field(factor(modulus)[-1][0], self.constant_field(), names)
-            system = ramified._with({"a root": field.gen()})[0]
+            with immediate(degree_over(field, self.constant_field()) > 8):
+                system = ramified._with({"a root": field.gen()})[0]
         return system
 
     def turrittin_form(self, order: int = 6, transformation: bool = False) -> Any:

@@ -14,7 +14,7 @@ from ....results import formal_solutions
 from ....results.exponential_parts import ExponentialPart, exponential_part
 from ....results.formal_solutions import FormalSolutions
 from ....results.polygons import NewtonPolygon
-from ....support.interrupts import protected
+from ....support.interrupts import immediate, protected
 from ..algorithms.stokes import stokes_directions
 from ..results.plottable_lists import Directions
 from .data import SystemData
@@ -166,7 +166,10 @@ class LocalInvariants(SystemData):
             ([1/3*pi, pi, 5/3*pi], [0, 2/3*pi, 4/3*pi])
         """
         sign = -1 if self._chart.is_infinite() else 1
-        return Directions(stokes_directions(self.exponential_parts(), self.constant_field(), anti, sign))
+        parts = self.exponential_parts()
+        # Comparing algebraic numbers can take PARI very long.
+        with immediate(sum(part.conjugates() for part in parts) > 4):
+            return Directions(stokes_directions(parts, self.constant_field(), anti, sign))
 
     def indicial_polynomial(self, name: str | None = None) -> Polynomial:
         r"""

@@ -21,7 +21,7 @@ from ....io import entries, shapes
 from ....io.symbolic import to_symbolic
 from ....results.bases import Printed
 from ....results.style import Style, signed_sum
-from ....support.interrupts import protected
+from ....support.interrupts import accessor, protected
 
 L = TypeVar("L", bound="OperatorArithmetic")
 
@@ -144,6 +144,7 @@ class OperatorArithmetic(Printed, RingElement):
 
     degree = order
 
+    @accessor
     def list(self) -> Any:
         """
         Return the coefficients of `1, D, D^2, ...`, which stand on the left.

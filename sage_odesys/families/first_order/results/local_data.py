@@ -26,7 +26,7 @@ from ....results.chart import Chart
 from ....results.exponential_parts import ExponentialPart
 from ....results.style import Style
 from ....support import parallel
-from ....support.interrupts import protected
+from ....support.interrupts import accessor, protected
 
 _HEADINGS = ("point", "kind", "true Poincare rank", "Katz invariant", "exponential parts", "exponents")
 
@@ -75,6 +75,7 @@ class SingularPoint(Printed, Value):
         """Return the root of :meth:`point` at which the exponential parts and exponents are taken, or ``oo``."""
         return Infinity if self._pole is None else -self._chart.coordinate.numerator()[0]
 
+    @accessor
     def kind(self) -> str:
         """Return ``'irregular'``, ``'regular'`` or, at a finite point with holomorphic solutions, ``'apparent'``."""
         return self._kind

@@ -16,6 +16,7 @@ from sage.rings.qqbar import QQbar
 from .... import storage
 from ....algebra import fields
 from ....io.symbolic import to_complex
+from ....support.interrupts import protected
 
 
 def _pair(number: complex) -> tuple[float, float]:
@@ -23,6 +24,7 @@ def _pair(number: complex) -> tuple[float, float]:
 
 
 @storage.reader("singularities", 1)
+@protected
 class Singularities(list[Any]):
     """A list of monic irreducible polynomials, perhaps followed by ``oo``."""
 
@@ -63,6 +65,7 @@ class Singularities(list[Any]):
 
 
 @storage.reader("directions", 1)
+@protected
 class Directions(list[Any]):
     r"""An increasing list of exact angles in `[0, 2\pi)`."""
 

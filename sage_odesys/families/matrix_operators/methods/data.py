@@ -27,7 +27,7 @@ from ....io.shapes import choice
 from ....io.symbolic import to_symbolic
 from ....results.chart import Chart
 from ....results.style import LATEX, PLAIN, Style
-from ....support.interrupts import protected
+from ....support.interrupts import accessor, protected
 from ...first_order.element import (
     DifferentialOperatorRing,
 )
@@ -256,6 +256,7 @@ class OperatorData(FunctionHolder):
             raise ValueError("the submatrix is empty; it must have at least one row and one column")
         return self._new([[self._entries[i][j] for j in places[1]] for i in places[0]])
 
+    @accessor
     def nrows(self) -> int:
         """
         Return the number of equations.
@@ -268,6 +269,7 @@ class OperatorData(FunctionHolder):
         """
         return len(self._entries)
 
+    @accessor
     def ncols(self) -> int:
         """
         Return the number of unknowns.
@@ -280,6 +282,7 @@ class OperatorData(FunctionHolder):
         """
         return len(self._entries[0])
 
+    @accessor
     def dimensions(self) -> tuple[int, int]:
         """
         Return the numbers of equations and of unknowns.
@@ -292,6 +295,7 @@ class OperatorData(FunctionHolder):
         """
         return self.nrows(), self.ncols()
 
+    @accessor
     def derivation(self) -> str:
         """
         Return ``'d'`` or ``'theta'``: the derivation in which the operator prints and gives its coefficients.

@@ -53,6 +53,7 @@ def _taylor(P: Any, eigenvalue: Any, variable: Any) -> list[Matrix]:
     return polynomial_matrices.taylor(polynomial_matrices.coefficients_of(polynomials), point.value)
 
 
+@deferred
 def jordan_chains(P: Any, eigenvalue: Any, variable: Any = None) -> list[list[SageVector]]:
     r"""
     Return a canonical set of Jordan chains of a regular polynomial matrix, longest first.
@@ -80,14 +81,14 @@ def jordan_chains(P: Any, eigenvalue: Any, variable: Any = None) -> list[list[Sa
         sage: jordan_chains([[r, 2], [1, r]], r^2 - 2)
         [[(-a, 1)]]
     """
-    with deferred():
-        terms = _taylor(P, eigenvalue, variable)
-        if not polynomial_matrices.is_regular(terms):
-            raise ValueError("Jordan chains need a regular matrix: square, with a nonzero determinant")
-        chains = polynomial_matrices.jordan_chains(terms)
-        return [[vector(v.field, v.transpose().entries()[0]) for v in chain] for chain in chains]
+    terms = _taylor(P, eigenvalue, variable)
+    if not polynomial_matrices.is_regular(terms):
+        raise ValueError("Jordan chains need a regular matrix: square, with a nonzero determinant")
+    chains = polynomial_matrices.jordan_chains(terms)
+    return [[vector(v.field, v.transpose().entries()[0]) for v in chain] for chain in chains]
 
 
+@deferred
 def partial_multiplicities(P: Any, eigenvalue: Any, variable: Any = None) -> list[int]:
     """
     Return the nonzero valuations at ``eigenvalue`` of the invariant factors of a polynomial matrix, sorted.
@@ -106,15 +107,15 @@ def partial_multiplicities(P: Any, eigenvalue: Any, variable: Any = None) -> lis
         sage: partial_multiplicities(P, 0), partial_multiplicities(P, 1), partial_multiplicities(P[:1], 0)
         ([1, 2], [], [1])
     """
-    with deferred():
-        terms = _taylor(P, eigenvalue, variable)
-        if polynomial_matrices.is_regular(terms):
-            return sorted(ZZ(len(chain)) for chain in polynomial_matrices.jordan_chains(terms))
-        ring = fields.polynomials_over(terms[0].field)
-        shifted: SageMatrix = sum(term.to_sage().change_ring(ring) * ring.gen() ** k for k, term in enumerate(terms))
-        return sorted(ZZ(f.valuation()) for f in shifted.elementary_divisors() if f and not f[0])
+    terms = _taylor(P, eigenvalue, variable)
+    if polynomial_matrices.is_regular(terms):
+        return sorted(ZZ(len(chain)) for chain in polynomial_matrices.jordan_chains(terms))
+    ring = fields.polynomials_over(terms[0].field)
+    shifted: SageMatrix = sum(term.to_sage().change_ring(ring) * ring.gen() ** k for k, term in enumerate(terms))
+    return sorted(ZZ(f.valuation()) for f in shifted.elementary_divisors() if f and not f[0])
 
 
+@deferred
 def minimal_basis(P: Any, side: str = "right", variable: Any = None) -> SageMatrix:
     """
     Return a polynomial basis of least degrees of the kernel of a polynomial matrix, by increasing degree.
@@ -135,13 +136,13 @@ def minimal_basis(P: Any, side: str = "right", variable: Any = None) -> SageMatr
         [ r]
     """
     on_right = choice("side", side, ("right", "left")) == "right"
-    with deferred():
-        polynomials = _polynomials(P, variable).transpose() if on_right else _polynomials(P, variable)
-        rows = polynomial_matrices.left_minimal_basis(polynomials)
-        basis = sage_matrix(polynomials.base_ring(), len(rows), polynomials.nrows(), rows)
-        return basis.transpose() if on_right else basis
+    polynomials = _polynomials(P, variable).transpose() if on_right else _polynomials(P, variable)
+    rows = polynomial_matrices.left_minimal_basis(polynomials)
+    basis = sage_matrix(polynomials.base_ring(), len(rows), polynomials.nrows(), rows)
+    return basis.transpose() if on_right else basis
 
 
+@deferred
 def minimal_indices(P: Any, side: str = "right", variable: Any = None) -> list[int]:
     """
     Return the degrees of the vectors of :func:`minimal_basis`, sorted. They do not depend on the basis.

@@ -24,7 +24,7 @@ from ....io import shapes
 from ....io.symbolic import to_symbolic
 from ....results.bases import Value
 from ....results.style import counted
-from ....support.interrupts import protected
+from ....support.interrupts import accessor, protected
 from ...first_order.element import LinearDifferentialSystem, system_at
 from ..algorithms import arithmetic, decoupling, row_column
 from ..algorithms.workspace import Workspace
@@ -163,6 +163,7 @@ class Decoupling(Value):
         """
         return decoupling.is_consistent([condition(self._rhs)[0] for condition in self.compatibility_conditions()])
 
+    @accessor
     def form(self, transformation: bool = False) -> Any:
         r"""
         Return `U L V = \operatorname{diag}(M, B, 0)`; with ``transformation``, return ``(form, U, V)``.

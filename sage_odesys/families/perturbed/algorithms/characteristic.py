@@ -28,7 +28,11 @@ def exact_polynomial(rows: Rows) -> tuple[Polynomial, Flattening]:
 
 
 def _berkowitz(rows: Rows) -> list[Function]:
-    """Return the coefficients for a matrix of truncated series, by Berkowitz's division-free method."""
+    """
+    Return the coefficients for a matrix of truncated series, by Berkowitz's division-free method.
+
+    Sage's ``charpoly(algorithm="df")`` loses known terms: it gives `O(x^4)` for the determinant of `diag(0, O(x^2))`.
+    """
     field = rows[0][0].parent()
     result = [field.one()]
     for k, row in enumerate(rows):

@@ -7,6 +7,7 @@ from sage.symbolic.integration.integral import indefinite_integral
 from sage.symbolic.ring import SR
 
 from ....algebra import fields
+from ....algebra.fields import inverse_modulo
 from ....algebra.fields.factorization import factor
 from ....algebra.fields.function_fields import Flattening
 from ....algebra.fields.symmetric_functions import trace_map
@@ -15,8 +16,7 @@ from ....io.symbolic import to_symbolic
 
 
 def _modular_quotient(top: Polynomial, bottom: Polynomial, modulus: Polynomial) -> Polynomial:
-    common, inverse, _ = (bottom % modulus).xgcd(modulus)
-    return top * inverse % modulus * ~common[0]
+    return top * inverse_modulo(bottom % modulus, modulus) % modulus
 
 
 def _hermite(f: Function) -> tuple[Function, list[tuple[Scalar, Polynomial]], Function]:

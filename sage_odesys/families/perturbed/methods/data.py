@@ -22,7 +22,7 @@ from ....algebra.matrices.function_matrices import Rows
 from ....algebra.types import Field, SageMatrix, Scalar
 from ....io import shapes
 from ....io.points import Point
-from ....support.interrupts import protected
+from ....support.interrupts import accessor, protected
 from ....support.settings import limits
 from ...first_order.element import LinearDifferentialSystem
 from ..algorithms.eps_fields import EpsFields, root_name
@@ -117,6 +117,7 @@ class PerturbedData(Element):
         """
         return function_matrices.to_sage(shapes.as_rows(self._entries, self._size))
 
+    @accessor
     def dimension(self) -> int:
         """
         Return the number of unknowns.
@@ -129,6 +130,7 @@ class PerturbedData(Element):
         """
         return ZZ(self._size)
 
+    @accessor
     def variable(self) -> Scalar:
         """
         Return the independent variable, in the field of the entries.
@@ -154,6 +156,7 @@ class PerturbedData(Element):
         """
         return self._frame.in_t.symbol**self._frame.root
 
+    @accessor
     def ramification(self) -> int:
         r"""
         Return the `d` for which the entries are written in `\varepsilon^{1/d}`.
@@ -168,6 +171,7 @@ class PerturbedData(Element):
         """
         return ZZ(self._frame.root)
 
+    @accessor
     def constant_field(self) -> Field:
         """
         Return the field K of constants, which has neither the variable nor the small parameter.
@@ -181,6 +185,7 @@ class PerturbedData(Element):
         """
         return self._frame.constants
 
+    @accessor
     def substitution(self) -> Scalar:
         """
         Return the original variable as a function of the present one, which has the same name.

@@ -49,7 +49,7 @@ def _local_matrix(M: Any, variable: Any, point: Any) -> tuple[Rows, Chart]:
     return shapes.as_rows([functions.compose(f, p.substitution) if f else f for f in flat], size), chart.moved(p)
 
 
-@deferred()
+@deferred
 def leading_exponents(M: Any, variable: Any = None, point: Any = 0) -> list[Rational]:
     """
     Return the valuations of the eigenvalues of ``M``, sorted and with repetition; ``oo`` for an eigenvalue zero.
@@ -70,7 +70,7 @@ def leading_exponents(M: Any, variable: Any = None, point: Any = 0) -> list[Rati
     return spectrum.determined(_local_matrix(M, variable, point)[0], spectrum.leading_exponents)
 
 
-@deferred()
+@deferred
 def eigenvalue_expansions(M: Any, order: int = 6, variable: Any = None, point: Any = 0) -> EigenvalueExpansions:
     r"""
     Return the Puiseux expansions of the eigenvalues of ``M``, one for each conjugacy class, over the smallest fields.
@@ -123,7 +123,7 @@ def _tropical_exponents(rows: Rows) -> list[Rational]:
     return roots
 
 
-@deferred()
+@deferred
 def tropical_exponents(M: Any, variable: Any = None, point: Any = 0) -> list[Rational]:
     """
     Return the sorted roots of the min-plus characteristic polynomial of the valuations of the entries.
@@ -158,7 +158,7 @@ def _first_terms(rows: Rows) -> list[matrices.Matrix]:
     return [matrices.from_rows(constants, [[f.get(k, 0) for f in row] for row in terms]) for k in (low, low + 1)]
 
 
-@deferred()
+@deferred
 def lidskii_terms(
     M: Any, variable: Any = None, point: Any = 0, eigenvalue: Any = None
 ) -> list[tuple[Scalar, Rational, Polynomial]]:
@@ -220,7 +220,7 @@ def _with_eigenvalue(
     raise ValueError(f"{eigenvalue} is not an eigenvalue of the leading matrix")
 
 
-@deferred()
+@deferred
 def similarity_reduced_form(M: Any, variable: Any = None, point: Any = 0, transformation: bool = False) -> Any:
     r"""
     Return a matrix `T^{-1} M T` of the largest valuation `v`, whose leading matrix then has the least rank `r`.

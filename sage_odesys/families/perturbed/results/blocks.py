@@ -26,7 +26,7 @@ from ....results.bases import ConjugacyClass
 from ....results.chart import Chart
 from ....results.notation import Notation
 from ....results.style import Style
-from ....support.interrupts import protected
+from ....support.interrupts import accessor, protected
 from ..algorithms import turning
 from ..algorithms.eps_fields import EpsFields, root_name
 from ..algorithms.quadrature import Quadrature
@@ -82,10 +82,12 @@ class ExponentialIntegrand(ConjugacyClass):
     def __hash__(self) -> int:
         return hash((self._s, self._multiplicity, tuple(self._u.exponents())))
 
+    @accessor
     def ramification(self) -> int:
         r"""Return the `s` for which the series are written in `\varepsilon^{1/s}`."""
         return ZZ(self._s)
 
+    @accessor
     def integrand(self) -> Function:
         r"""Return `u`, a Laurent polynomial in `\varepsilon^{1/s}` with negative powers only."""
         return self._u
@@ -180,6 +182,7 @@ class PerturbedBlock(ExponentialIntegrand):
             raise VerificationError("the integrand is not the polar part of the block")
         return Claim(self._columns, self._with_integrand(self._rest), self._s // self._frame.root)
 
+    @accessor
     def order(self) -> int:
         r"""Return the `N` for which `R` is given up to `O(\varepsilon^N)`."""
         return ZZ(self._order)

@@ -17,7 +17,7 @@ from ....results.bases import ClassSequence, ConjugacyClass
 from ....results.chart import Chart
 from ....results.notation import Notation, in_one_variable
 from ....results.style import Style, counted
-from ....support.interrupts import protected
+from ....support.interrupts import accessor, protected
 from ..algorithms import characteristic
 
 
@@ -62,10 +62,12 @@ class EigenvalueExpansion(ConjugacyClass):
     def __hash__(self) -> int:
         return hash((self._s, self._multiplicity, tuple(self._series.exponents())))
 
+    @accessor
     def substitution(self) -> tuple[Scalar, int]:
         """Return `(c, s)` such that the local coordinate is `c t^s`."""
         return self._c, ZZ(self._s)
 
+    @accessor
     def series(self) -> Function:
         """Return the Laurent series in `t`, with its O-term; the eigenvalue zero has none."""
         return self._series

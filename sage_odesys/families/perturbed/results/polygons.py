@@ -11,9 +11,11 @@ from sage.rings.rational_field import QQ
 from .... import storage
 from ....algebra.types import Polynomial, Rational
 from ....results.polygons import NewtonPolygon
+from ....support.interrupts import accessor, protected
 
 
 @storage.reader("eps polygon", 1)
+@protected
 class EpsPolygon(NewtonPolygon):
     r"""
     The `\varepsilon`-polygon of a perturbed system.
@@ -53,6 +55,7 @@ class EpsPolygon(NewtonPolygon):
 
 
 @storage.reader("turning point polygon", 1)
+@protected
 class TurningPointPolygon(NewtonPolygon):
     r"""
     The `(x, \varepsilon)`-polygon of Iwano and Sibuya.
@@ -101,6 +104,7 @@ class TurningPointPolygon(NewtonPolygon):
             raise ValueError("the lengths of this polygon count no solutions, so its slopes have no repetition")
         return super().slopes()
 
+    @accessor
     def vertices(self) -> list[tuple[Rational, Rational]]:
         """
         Return the vertices, from the one on the vertical axis on.

@@ -20,7 +20,7 @@ from ....local.exponential_tree import Part
 from ....local.local_system import ThetaSystem
 from ....results.bases import ClassSequence
 from ....results.style import Style, counted
-from ....support.interrupts import protected
+from ....support.interrupts import accessor, protected
 from ....support.settings import limits
 from ..algorithms.formal_reduction import block_of, is_scalar_equation, lost_order
 from .blocks import PerturbedBlock, integrand_of
@@ -69,6 +69,7 @@ class PerturbedSolutions(ClassSequence[PerturbedBlock]):
         """Return the system that is solved; for inner solutions, the stretched one."""
         return self._system
 
+    @accessor
     def order(self) -> int:
         r"""Return the `N` for which the reduction holds up to `O(\varepsilon^N)`."""
         return ZZ(self._order)

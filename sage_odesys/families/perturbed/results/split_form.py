@@ -15,7 +15,7 @@ from ....algebra.matrices.function_matrices import Rows, frozen
 from ....algebra.types import SageMatrix
 from ....local.germ import pole_order
 from ....results.bases import Value
-from ....support.interrupts import protected
+from ....support.interrupts import accessor, protected
 from ....transforms.products import direct_sum
 from .verification import Claim, check_splitting
 
@@ -74,6 +74,7 @@ class PerturbedSplitForm(Value):
     def _rows(self) -> Rows:
         return direct_sum(self._blocks)
 
+    @accessor
     def dimension(self) -> int:
         """Return the number of unknowns."""
         return ZZ(len(self._transformation))

@@ -24,7 +24,7 @@ from ....io.text import writing
 from ....io.variables import one_for_each, position
 from ....results.chart import Chart, points_text
 from ....results.style import LATEX
-from ....support.interrupts import protected
+from ....support.interrupts import accessor, protected
 from ..algorithms.connection import Connection, connection_of
 
 S = TypeVar("S", bound="PfaffianData")
@@ -159,6 +159,7 @@ class PfaffianData(Element):
         """
         return self._space.gens
 
+    @accessor
     def dimension(self) -> int:
         """
         Return the number of unknowns.
@@ -171,6 +172,7 @@ class PfaffianData(Element):
         """
         return ZZ(self._connection.size)
 
+    @accessor
     def constant_field(self) -> Field:
         """
         Return the field K of constants.

@@ -16,7 +16,7 @@ from ....errors import VerificationError
 from ....results.exponential_classes import ExponentialClass, ExponentialSolutions
 from ....results.solved_equations import Equation, Vector
 from ....results.style import Style
-from ....support.interrupts import protected
+from ....support.interrupts import accessor, protected
 from .problem import PfaffianProblem
 
 
@@ -81,6 +81,7 @@ class PfaffianExponentialClass(ExponentialClass):
     def __hash__(self) -> int:
         return hash((len(self._basis), tuple(map(bool, self._u))))
 
+    @accessor
     def logarithmic_derivative(self) -> tuple[Function, ...]:
         """Return the `u_i`, one for each variable. They are zero for the rational solutions."""
         return self._u

@@ -16,7 +16,7 @@ from ....local.exponential_tree import Part
 from ....results.bases import ConjugacyClass
 from ....results.chart import Chart
 from ....results.style import Style
-from ....support.interrupts import protected
+from ....support.interrupts import accessor, protected
 from ..algorithms.formal_solver import JointPart
 from .problem import PfaffianProblem
 from .single_solution import exponential_terms, exponential_text, notation_of
@@ -67,6 +67,7 @@ class PfaffianExponentialPart(ConjugacyClass):
         )
         return JointPart(tuple(parts), self._multiplicity)
 
+    @accessor
     def substitution(self) -> tuple[tuple[Scalar, int], ...]:
         """
         Return for each variable the pair `(c_i, s_i)` such that its local coordinate is `c_i t_i^{s_i}`.
@@ -81,6 +82,7 @@ class PfaffianExponentialPart(ConjugacyClass):
         """
         return tuple((c, ZZ(s)) for c, s in self._substitution)
 
+    @accessor
     def exponential_part(self) -> tuple[Function, ...]:
         """
         Return the `q_i`, each a Laurent polynomial in `t_i` with negative powers only.
