@@ -119,14 +119,14 @@ class _Partial:
 def _sites(places: Sequence[_Conjugate], exponent: int) -> list[list[_Partial]]:
     """Return for each orbit of points, under the map to the power ``exponent``, the choices that the map fixes."""
     by_label = {(place.kind, place.label): place for place in places}
-    sites: dict[tuple[int | None, frozenset[Scalar]], dict[Choice, _Partial]] = {}
+    sites: dict[tuple[int | None, frozenset[Scalar | None]], dict[Choice, _Partial]] = {}
     for place in places:
         roots = [None] if place.root is None else _orbit(place.root, exponent)
         site = sites.setdefault((place.kind.point.pole, frozenset(roots)), {})
         keys = [(place.kind, label) for label in _orbit(place.label, exponent)]
         if len(keys) == len(roots):
             orbit = [by_label[key] for key in keys]
-            total = sum(member.terms[0] for member in orbit)
+            total = place.label.parent().sum(member.terms[0] for member in orbit)
             site[frozenset(keys)] = _Partial(len(orbit) * place.kind.rational_exponent, total, orbit)
     return [list(site.values()) for site in sites.values()]
 

@@ -212,7 +212,7 @@ class Converter:
             return self.rational.zero(), functions.valuation_below(inside, inf)
         parts = [self._symbolic_series(operand, label) for operand in expression.operands()]
         if isinstance(expression, SymbolicSeries) or expression.operator() is add_vararg:
-            return sum(f for f, _ in parts), min(bound for _, bound in parts)
+            return self.rational.sum(f for f, _ in parts), min(bound for _, bound in parts)
         if expression.operator() is not mul_vararg:
             raise TypeError(f"{label} has an O-term inside {expression}; expand it as one series")
         orders = [functions.valuation_below(f, bound) for f, bound in parts]

@@ -36,6 +36,12 @@ def _generated_field(values: Sequence[Scalar], taken: Iterable[str]) -> tuple[Fi
     return field, [image[0] + image[1] * root for image in images]
 
 
+def _all_in(field: Field, values: Sequence[Scalar]) -> list[Scalar] | None:
+    """Return some elements of ``QQbar`` in a number field, or ``None`` unless it holds them all."""
+    images = [image for value in values if (image := find_in(field, value)) is not None]
+    return images if len(images) == len(values) else None
+
+
 def _common_field(
     fields: Sequence[Field], algebraics: Sequence[Scalar], taken: Iterable[str]
 ) -> tuple[Field, list[Scalar]]:
@@ -51,8 +57,7 @@ def _common_field(
             )
     values = [*(QQbar(field.gen()) for field in fields), *algebraics]
     for field in fields:
-        images = [find_in(field, value) for value in values]
-        if all(image is not None for image in images):
+        if (images := _all_in(field, values)) is not None:
             return field, images
     return _generated_field(values, taken)
 
@@ -67,10 +72,10 @@ class Numbers:
             candidates = [get_coercion_model().common_parent(QQ, *fields)]
         except TypeError:
             candidates = []
-        joined = bool(candidates) and is_number_field(candidates[0])
-        if joined:
-            self.field, images = candidates[0], [find_in(candidates[0], value) for value in algebraics]
-        if not joined or any(image is None for image in images):
+        images = _all_in(candidates[0], algebraics) if candidates and is_number_field(candidates[0]) else None
+        if images is not None:
+            self.field = candidates[0]
+        else:
             self.field, images = _common_field(fields, algebraics, taken)
             self._generators = dict(zip(fields, images, strict=False))
         self._images = dict(zip(algebraics, images[len(self._generators) :], strict=True))

@@ -15,7 +15,7 @@ from ..algebra.fields.derivations import matrix_derivative
 from ..algebra.fields.extensions import Embedding
 from ..algebra.matrices import Matrix
 from ..algebra.series import MatrixSeries
-from ..algebra.types import Field, Scalar
+from ..algebra.types import Factor, Field, Scalar
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class ThetaSystem:
             return self
         return replace(self, d=self.d.map(embedding.matrix), n=self.n.map(embedding.matrix))
 
-    def substituted(self, scale: Scalar, power: int) -> ThetaSystem:
+    def substituted(self, scale: Factor, power: int) -> ThetaSystem:
         """Return the system after the change of variable from `t` to ``scale * t^power``."""
         if scale == 1 and power == 1:
             return self

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import comb
+from typing import Any
 
 from ..algebra import matrices, series
 from ..algebra.fields.extensions import Embedding, adjoin_plain_root
 from ..algebra.matrices import Matrix
 from ..algebra.series import MatrixSeries
-from ..algebra.types import Field, Polynomial, Scalar
+from ..algebra.types import Field, Polynomial
 from ..local.germ import Germ
 from ..local.local_system import ThetaSystem
 from ..support.settings import limits
@@ -25,7 +26,7 @@ class Place:
 
     field: Field
     pole: int | None = None
-    root: Scalar = None
+    root: Any = None
 
 
 def place_of(system: ClearedSystem, pole: int | None) -> Place:

@@ -10,7 +10,7 @@ from sage.rings.qqbar import QQbar
 from ..algebra import fields
 from ..algebra.fields.extensions import adjoin_root
 from ..algebra.fields.factorization import factor
-from ..algebra.types import Expression, Field, Polynomial, Scalar
+from ..algebra.types import Expression, Factor, Field, Polynomial, Scalar
 from ..io.symbolic import complex_roots, to_complex
 from ..support.settings import limits
 from .single_solution import FormalSolution
@@ -27,7 +27,7 @@ def larger_field(irreducible: Polynomial, constants: Field, reserved: Sequence[s
     return adjoin_root(irreducible, constants, reserved)[0].target
 
 
-def _roots(field: Field, coefficients: Sequence[Scalar]) -> list[Scalar]:
+def _roots(field: Field, coefficients: Sequence[Factor]) -> list[Scalar]:
     factors = [f for f, _ in factor(fields.polynomials_over(field)([field(c) for c in coefficients]))]
     if factors[-1].degree() > 1:
         raise _NeedsRoot(factors[-1])
@@ -43,6 +43,7 @@ def _conjugations(
 ) -> list[tuple[Callable[[Scalar], Scalar], Scalar]]:
     """Return each map of the constants into ``closure``, paired with each `r` such that `c r^s = 1`."""
     field, (c, s) = solution.field(), solution.substitution()
+    maps: Sequence[Callable[[Scalar], Scalar]]
     if closure is QQbar:
         maps = [to_complex] if field is constants else [partial(to_complex, root=root) for root in complex_roots(field)]
         return [(f, (~f(c)).nth_root(s) * QQbar.zeta(s) ** j if s > 1 else ~f(c)) for f in maps for j in range(s)]

@@ -44,6 +44,8 @@ class ExponentialClass(ConjugacyClass):
     """
 
     _format = ("exponential class", 1)
+    _u: Any
+    """A function, or for several variables a tuple of them."""
 
     def __init__(self, equation: FirstOrderEquation, u: Function, basis: Sequence[Vector]) -> None:
         self._equation, self._u, self._basis = equation, u, tuple(map(tuple, basis))
@@ -57,7 +59,7 @@ class ExponentialClass(ConjugacyClass):
         return hash((len(self._basis), self._u.denominator().degree()))
 
     @accessor
-    def logarithmic_derivative(self) -> Function:
+    def logarithmic_derivative(self) -> Any:
         """
         Return `u`. The rational solutions have `u = 0`.
 

@@ -121,7 +121,7 @@ class FormalSolutions(ClassSequence[FormalBlock]):
         ]
         return matrix(SR, len(columns), self._problem.unknowns, columns).transpose()
 
-    def particular(self, order: int | None = None) -> SageVector:
+    def particular(self, order: int | None = None) -> SageVector | None:
         """
         Return a solution of the inhomogeneous system, with as few logarithms as possible.
 
@@ -157,7 +157,7 @@ class FormalSolutions(ClassSequence[FormalBlock]):
         q = LaurentPolynomialRing(constants, self._problem.field.variable_name()).zero()
         return FormalSolution(self._problem.chart, constants.one(), 1, q, constants.zero(), self._particular)
 
-    def symbolic_particular(self) -> SageVector:
+    def symbolic_particular(self) -> SageVector | None:
         """
         Return :meth:`particular` over the symbolic ring, in the user's variable and without O-terms.
 
@@ -200,7 +200,8 @@ class FormalSolutions(ClassSequence[FormalBlock]):
         if expected is None:
             everything = solve(problem.completed(), 1, regular=False)
             everything.verify()
-            expected = sum(block.multiplicity() for block in everything if not block.exponential_part())
+            counts = [block.multiplicity() for block in everything if not block.exponential_part()]
+            expected = sum(counts)
         if self.dimension() != expected or any(block.exponential_part() for block in self):
             raise VerificationError(f"there are {expected} regular solutions, not {self.dimension()}")
         return True

@@ -9,7 +9,6 @@ from sage.rings.laurent_series_ring import LaurentSeriesRing
 
 from ..algebra import matrices
 from ..algebra.fields import functions
-from ..algebra.matrices import function_matrices
 from ..algebra.matrices.function_matrices import Rows
 from ..algebra.series import conversion
 from ..algebra.types import Field, Function
@@ -47,5 +46,5 @@ def written_out(
     low = next(series.terms())[0]
     if require:
         require({j: low + order for j, _ in weights.support()}, f"a particular solution to order {order}")
-    lists = function_matrices.transpose(conversion.coefficient_lists(series, low, low + order - 1))
+    lists = zip(*conversion.coefficient_lists(series, low, low + order - 1), strict=True)
     return [[ring(terms).add_bigoh(order).shift(low + solution.exponent) for terms in column] for column in lists]

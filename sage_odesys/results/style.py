@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from sage.misc.latex import latex
 
 from ..algebra import fields
-from ..algebra.types import Field, Scalar
+from ..algebra.types import Factor, Field
 
 
 def is_sum(text: str) -> bool:
@@ -60,7 +60,7 @@ class Style:
             return coefficient[:-1] + monomial
         return self.times([self.factor(coefficient), monomial])
 
-    def power(self, base: str, exponent: Scalar, atomic: bool = False) -> str:
+    def power(self, base: str, exponent: Factor, atomic: bool = False) -> str:
         """Return a power, or the empty text for the exponent zero."""
         if not exponent:
             return ""

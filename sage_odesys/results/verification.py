@@ -38,7 +38,7 @@ def _cleared_row(row: Sequence[Function], length: int) -> list[tuple[list[tuple[
             ([(k, f[k]) for k in range(low, length)], length) for f, low in zip(row, lows, strict=True)
         ]
     if functions.is_truncated(field):
-        return [([(0, 1)], inf)] + [(terms_of(f), inf) for f in row]
+        return [(terms_of(f), inf) for f in (field.one(), *row)]
     numerators, denominator = fields.clear_denominators(row)
     return [(terms_of(p), inf) for p in [denominator, *numerators]]
 

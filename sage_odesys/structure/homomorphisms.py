@@ -11,7 +11,7 @@ from ..algebra.fields.function_fields import Flattening
 from ..algebra.matrices import Matrix, function_matrices, linear
 from ..algebra.matrices.eigenvalues import integer_differences
 from ..algebra.matrices.function_matrices import Rows
-from ..algebra.types import Scalar
+from ..algebra.types import Factor, Scalar
 from ..closed_form.rational_solver import least_valuation, rational_basis
 from ..poles.cleared_system import cleared
 from ..poles.places import local_system, place_of
@@ -52,7 +52,9 @@ def ordinary_point(*systems: Rows) -> Scalar:
 
 def value_at(rows: Rows, point: Scalar) -> Matrix:
     """Return the value of a matrix at a constant."""
-    values = [[f.numerator()(point) / f.denominator()(point) if f else 0 for f in row] for row in rows]
+    values = [
+        [f.numerator()(point) / f.denominator()(point) if f else point.parent().zero() for f in row] for row in rows
+    ]
     return matrices.from_rows(point.parent(), values)
 
 
@@ -73,7 +75,7 @@ def eigenring(rows: Rows) -> list[Rows]:
     return [elements[i] for i in as_columns([value_at(element, point) for element in elements]).echelon()[1]]
 
 
-def combination(basis: Sequence[Rows], weights: Sequence[Scalar]) -> Rows:
+def combination(basis: Sequence[Rows], weights: Sequence[Factor]) -> Rows:
     """Return a linear combination of matrices over K(x)."""
     field = basis[0][0][0].parent()
     flat = Flattening(field)
@@ -84,7 +86,7 @@ def combination(basis: Sequence[Rows], weights: Sequence[Scalar]) -> Rows:
     ]
 
 
-def constant_combination(basis: Sequence[Matrix], weights: Sequence[Scalar]) -> Matrix:
+def constant_combination(basis: Sequence[Matrix], weights: Sequence[Factor]) -> Matrix:
     """Return a linear combination of constant matrices."""
     terms = (element.scale(weight) for element, weight in zip(basis, weights, strict=True) if weight)
     return sum(terms, basis[0].scale(0))

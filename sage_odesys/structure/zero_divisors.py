@@ -24,7 +24,7 @@ from ..algebra.matrices import Matrix, linear, stacked
 from ..algebra.matrices.eigenvalues import eigenvalue_factors
 from ..algebra.matrices.function_matrices import Rows
 from ..algebra.matrices.spectral import primary_component
-from ..algebra.types import Field, Scalar
+from ..algebra.types import Field, Polynomial
 from ..local.expansion import Expansion
 from ..local.exponential_tree import exponential_parts
 from ..poles.cleared_system import cleared
@@ -82,7 +82,7 @@ class Eigenring:
         system, size = cleared(self.rows), len(self.rows)
         whole = cleared(direct_sum(self.basis))
         common = whole.poles.common(whole.orders)
-        numerators: list[dict[tuple[int, int], Scalar]] = [{} for _ in self.basis]
+        numerators: list[dict[tuple[int, int], Polynomial]] = [{} for _ in self.basis]
         for i, (row, orders) in enumerate(zip(whole.rows, whole.orders, strict=True)):
             numerators[i // size].update(
                 {(i % size, j % size): f * whole.poles.cofactor(common, orders) for j, f in row.items()}

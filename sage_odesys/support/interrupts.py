@@ -106,10 +106,11 @@ def _is_own(frame: FrameType) -> bool:
 
 def _raise_in_own_code(number: int, frame: FrameType | None) -> None:
     """Raise an interrupt now if the package is running, and else as soon as the call that it made returns."""
-    caller = frame
+    foreign, caller = [], frame
     while caller is not None and not _is_own(caller):
+        foreign.append(caller)
         caller = caller.f_back
-    if caller is None or caller is frame:
+    if caller is None or not foreign:
         check()
         return
     previous, deadline = sys.gettrace(), time.monotonic() + _PATIENCE
@@ -122,7 +123,8 @@ def _raise_in_own_code(number: int, frame: FrameType | None) -> None:
             check()
         return trace
 
-    caller.f_trace = trace
+    for waiting in (*foreign, caller):
+        waiting.f_trace = trace
     sys.settrace(trace)
 
 

@@ -7,12 +7,13 @@ from itertools import combinations, combinations_with_replacement, product
 
 from ..algebra.fields import functions
 from ..algebra.matrices.function_matrices import Rows
+from ..algebra.types import Function
 
 
 def direct_sum(blocks: Sequence[Rows]) -> Rows:
     """Return the block diagonal matrix."""
     zero, size = blocks[0][0][0].parent().zero(), sum(map(len, blocks))
-    rows: list[list[object]] = []
+    rows: list[list[Function]] = []
     for block in blocks:
         before = len(rows)
         rows.extend([zero] * before + list(row) + [zero] * (size - before - len(row)) for row in block)

@@ -84,13 +84,15 @@ def test_foreign_code_finishes_its_call_unless_it_takes_long():
     def foreign(endless):
         signal.raise_signal(signal.SIGALRM)
         steps.append("after the signal")
-        while endless:
+        deadline = time.monotonic() + 60
+        while endless and time.monotonic() < deadline:
             pass
+        steps.append("at the end")
 
     for endless in (False, True):
         with pytest.raises(AlarmInterrupt):
             interrupts.deferred(foreign)(endless)
-    assert steps == ["after the signal"] * 2
+    assert steps == ["after the signal", "at the end", "after the signal"]
 
 
 def test_a_forked_process_does_not_inherit_the_lock():

@@ -129,7 +129,7 @@ def as_rational(value: Scalar) -> Rational | None:
     """Return ``value`` as a rational number, or ``None`` if it is not one."""
     field = value.parent()
     if field is QQ:
-        return value
+        return QQ(value)
     if is_extension(field):
         constant, *rest = coordinates(value)
         return None if any(rest) else as_rational(constant)
@@ -163,7 +163,8 @@ def tidy(value: Scalar) -> Scalar:
     leading = value.denominator().lc()
     if leading == 1:
         return value
-    return type(value)(field, value.numerator() / leading, value.denominator() / leading, coerce=False, reduce=False)
+    top, bottom = value.numerator() / leading, value.denominator() / leading
+    return field._element_class(field, top, bottom, coerce=False, reduce=False)
 
 
 def tidied(polynomial: Polynomial) -> Polynomial:

@@ -129,7 +129,7 @@ def _square_part(value: Scalar) -> Scalar:
     """Return `r` such that ``value / r^2`` is simpler than ``value``, where that is cheap."""
     field = value.parent()
     if field is QQ:
-        return power_part(value, 2)
+        return power_part(QQ(value), 2)
     if not is_parameter_field(field) or field.base_ring() is not QQ:
         return field.one()
     cleared = value.numerator() * value.denominator()

@@ -19,7 +19,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from ...errors import PrecisionError
 from ...support.compatibility import is_trivial_zero, lazy_derivative, lazy_equal, lazy_valuation_below
 from ...support.settings import limits
-from ..types import Field, Function, Polynomial, Scalar
+from ..types import Factor, Field, Function, Polynomial, Scalar
 from . import as_rational, embeds, swells, tidy
 
 
@@ -209,7 +209,7 @@ def identical(f: Function, g: Function) -> bool:
     return f is g or (precision(f) == precision(g) and bool(f == g))
 
 
-def fingerprint(f: Function) -> tuple[float, Scalar]:
+def fingerprint(f: Function) -> tuple[float, Factor]:
     """Return data for a hash that every coercion keeps: the first term, if it is early and rational."""
     bound = 8
     low = valuation_below(f, bound)

@@ -9,7 +9,7 @@ from sage.rings.rational_field import QQ
 
 from .. import matrices
 from ..types import Field, Rational, Scalar
-from . import base_of, coordinates, degree_over, is_extension, polynomials_over, tidy
+from . import base_of, coordinates, degree_over, horner, is_extension, polynomials_over, tidy
 from .extensions import adjoin_plain_root
 from .symmetric_functions import trace_map
 
@@ -53,7 +53,7 @@ def rational_part(value: Scalar) -> Rational:
     """
     while (field := value.parent()) is not QQ:
         value = mean(value, base_of(field)) if is_extension(field) else _constant_term(value)
-    return value
+    return QQ(value)
 
 
 def generated_subfield(values: Sequence[Scalar], base: Field, reserved: Iterable[str]) -> tuple[Field, list[Scalar]]:
@@ -73,6 +73,6 @@ def generated_subfield(values: Sequence[Scalar], base: Field, reserved: Iterable
             relations = reduced.transpose().entries()
             minimal = polynomials_over(base)([-c for c in relations[len(pivots)]] + [1])
             embedding, root = adjoin_plain_root(minimal, base, reserved)
-            images = [sum(embedding(c) * root**i for i, c in enumerate(row)) for row in relations[degree + 1 :]]
+            images = [horner(row, root) for row in relations[degree + 1 :]]
             return embedding.target, [tidy(image) for image in images]
     raise AssertionError("only finitely many combinations fail")

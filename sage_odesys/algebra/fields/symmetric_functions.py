@@ -22,7 +22,9 @@ def from_power_sums(sums: Sequence[Scalar], one: Scalar) -> list[Scalar]:
     """Return the coefficients, lowest first, of the monic polynomial with the power sums `p_1, p_2, ...`."""
     coefficients = [one]
     for k in range(1, len(sums) + 1):
-        coefficients.append(tidy(-sum(sums[i] * coefficients[k - 1 - i] for i in range(k)) / k))
+        coefficients.append(
+            tidy(-sum((sums[i] * coefficients[k - 1 - i] for i in range(1, k)), sums[0] * coefficients[-1]) / k)
+        )
     return coefficients[::-1]
 
 
@@ -32,4 +34,4 @@ def trace_map(field: Field, base: Field) -> Callable[[Scalar], Scalar]:
         return lambda value: value
     modulus = modulus_of(field)
     sums = power_sums(modulus, modulus.degree())
-    return lambda value: tidy(sum(c * p for c, p in zip(coordinates(field(value)), sums, strict=True)))
+    return lambda value: tidy(base.sum(c * p for c, p in zip(coordinates(field(value)), sums, strict=True)))

@@ -18,7 +18,7 @@ from functools import lru_cache
 
 from sage.rings.rational_field import QQ
 
-from ..types import Field, SageMatrix, Scalar
+from ..types import Factor, Field, SageMatrix, Scalar
 from .kernels import power_basis
 from .kernels.base import Matrix
 from .kernels.flint import RationalMatrix
@@ -130,7 +130,7 @@ def side_by_side(blocks: Sequence[Matrix]) -> Matrix:
     return blocks[0] if len(blocks) == 1 else stacked([block.transpose() for block in blocks]).transpose()
 
 
-def plus_scalar(matrix: Matrix, value: Scalar) -> Matrix:
+def plus_scalar(matrix: Matrix, value: Factor) -> Matrix:
     """Return ``matrix`` plus ``value`` times the identity."""
     return matrix + identity(matrix.field, matrix.nrows).scale(value) if value else matrix
 

@@ -24,7 +24,7 @@ from math import inf
 from ...support import interrupts
 from .. import matrices
 from ..matrices import Matrix
-from ..types import Field, Scalar
+from ..types import Factor, Field
 
 
 class MatrixSeries:
@@ -107,7 +107,7 @@ class MatrixSeries:
         """Return `t` times the derivative."""
         return _Mapped(self, lambda k, term: term.scale(k), 1)
 
-    def substitute(self, scale: Scalar, power: int) -> MatrixSeries:
+    def substitute(self, scale: Factor, power: int) -> MatrixSeries:
         """Return the series with ``scale * t^power`` in place of `t`."""
         if scale == 1:
             return self if power == 1 else _Mapped(self, lambda _, term: term, power)
@@ -144,7 +144,7 @@ class _Mapped(MatrixSeries):
 
 
 class _Combination(MatrixSeries):
-    def __init__(self, summands: Sequence[tuple[Scalar, int, MatrixSeries]]) -> None:
+    def __init__(self, summands: Sequence[tuple[Factor, int, MatrixSeries]]) -> None:
         first = summands[0][2]
         start = min(series.start + shift for _, shift, series in summands)
         end = max(series.end + shift for _, shift, series in summands)
@@ -204,7 +204,7 @@ def constant(matrix: Matrix) -> MatrixSeries:
     return polynomial({0: matrix})
 
 
-def combination(summands: Sequence[tuple[Scalar, int, MatrixSeries]]) -> MatrixSeries:
+def combination(summands: Sequence[tuple[Factor, int, MatrixSeries]]) -> MatrixSeries:
     """Return the sum of ``factor * t^shift * series`` over the given triples."""
     return _Combination(summands)
 

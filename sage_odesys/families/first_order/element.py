@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, overload
 
 from sage.categories.rings import Rings
 from sage.categories.sets_cat import Sets
@@ -23,7 +23,7 @@ from ...algebra import fields, ore
 from ...algebra.fields import functions
 from ...algebra.matrices import function_matrices
 from ...algebra.ore import indicial
-from ...algebra.types import Field, Function, Polynomial, Rational
+from ...algebra.types import Field, Function, Polynomial, Rational, SageMatrix
 from ...io import entries, shapes
 from ...io.variables import variable_name
 from ...results.chart import Chart
@@ -102,6 +102,16 @@ class LinearDifferentialSystem(
         )
         parent = LinearDifferentialSystems(field, size)
         return parent.element_class(parent, shapes.as_rows(flat, size), flat[size * size :] or [field.zero()] * size)
+
+    @overload
+    def scalar_operator(
+        self, cyclic_vector: Any = ..., transformation: Literal[False] = ...
+    ) -> DifferentialOperator: ...
+
+    @overload
+    def scalar_operator(
+        self, cyclic_vector: Any = ..., *, transformation: Literal[True]
+    ) -> tuple[DifferentialOperator, SageMatrix]: ...
 
     def scalar_operator(self, cyclic_vector: Any = None, transformation: bool = False) -> Any:
         r"""

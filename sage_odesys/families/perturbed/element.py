@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from typing import Any
+from typing import Any, Literal, overload
 
 from sage.categories.sets_cat import Sets
 from sage.misc.inherit_comparison import InheritComparisonClasscallMetaclass
@@ -16,7 +16,7 @@ from sage.structure.parent import Parent
 from ... import storage
 from ...algebra import fields, matrices
 from ...algebra.matrices import function_matrices
-from ...algebra.types import Field, Polynomial, Rational
+from ...algebra.types import Field, Polynomial, Rational, SageMatrix
 from ...io import shapes
 from ...io.shapes import checked_order
 from ...local import exponential_tree
@@ -187,6 +187,14 @@ class PerturbedSystem(PerturbedInvariants, metaclass=InheritComparisonClasscallM
     def _leading_rows(self) -> function_matrices.Rows:
         return [[self._frame.in_x.function(f) for f in row] for row in self._system.n[0].entries()]
 
+    @overload
+    def resolve_turning_point(self, p: Any = ..., transformation: Literal[False] = ...) -> PerturbedSystem: ...
+
+    @overload
+    def resolve_turning_point(
+        self, p: Any = ..., *, transformation: Literal[True]
+    ) -> tuple[PerturbedSystem, SageMatrix]: ...
+
     def resolve_turning_point(self, p: Any = 0, transformation: bool = False) -> Any:
         r"""
         Return a system at ``p`` whose `A_0(x)` is a power of `x` times a matrix that is not nilpotent at `x = 0`.
@@ -223,7 +231,10 @@ class PerturbedSystem(PerturbedInvariants, metaclass=InheritComparisonClasscallM
         if system._leading_exponent() is Infinity:
             reduced, first = system.ramify(order.denominator()).eps_reduced_form(transformation=True)
         else:
-            reduced, first = system, function_matrices.identity(system._frame.field, self._size)
+            reduced, first = (
+                system,
+                function_matrices.to_sage(function_matrices.identity(system._frame.field, self._size)),
+            )
         frame = reduced._frame
         x = frame.x ** reduced._leading_exponent().denominator()
         reduced, lift, moved = reduced.change_variable(x), frame.evaluation(), frame.evaluation(x)
@@ -359,7 +370,8 @@ class PerturbedSystems(FamilyParent):
         return alike and target.root % source.root == 0 and fields.embeds(source.constants, target.constants)
 
     def _element_constructor_(self, A: Any) -> Any:
-        system = PerturbedSystem(A, self._frame.variable, self._frame.parameter)
+        constructor: Any = PerturbedSystem
+        system = constructor(A, self._frame.variable, self._frame.parameter)
         if system.dimension() != self._size:
             raise ValueError(f"the system has dimension {system.dimension()}, not {self._size}")
         return system._in(self._frame)

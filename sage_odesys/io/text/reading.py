@@ -15,7 +15,7 @@ from ...algebra import fields
 from ...algebra.fields.extensions import simple_extension
 from ...algebra.fields.factorization import factor
 from ...algebra.matrices.kernels import power_basis
-from ...algebra.types import Field, Scalar
+from ...algebra.types import Field, Polynomial, Scalar
 from ...support.settings import limits
 from ..convert import Converter
 from ..scan import Scan
@@ -63,7 +63,7 @@ def generators(source: Source) -> dict[str, Scalar]:
     return result
 
 
-def _extension(modulus: Scalar, name: str, number: str | None) -> Field:
+def _extension(modulus: Polynomial, name: str, number: str | None) -> Field:
     if not fields.is_number_field(modulus.base_ring()):
         return simple_extension(modulus.monic(), name)
     if number is None or modulus.base_ring() is not QQ:

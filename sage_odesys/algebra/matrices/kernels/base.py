@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from sage.matrix.constructor import matrix
 
-from ...types import Field, Polynomial, SageMatrix, Scalar
+from ...types import Factor, Field, Polynomial, SageMatrix, Scalar
 
 M = TypeVar("M", bound="Matrix")
 
@@ -40,7 +40,7 @@ class Matrix(ABC):
     def __mul__(self: M, other: Any) -> M: ...
 
     @abstractmethod
-    def scale(self: M, factor: Scalar) -> M:
+    def scale(self: M, factor: Factor) -> M:
         """Return the product with a scalar, which may be an integer."""
 
     @abstractmethod

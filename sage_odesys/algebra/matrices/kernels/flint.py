@@ -16,7 +16,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from ....support.interrupts import immediate
-from ...types import Field, Polynomial, SageMatrix, Scalar
+from ...types import Factor, Field, Polynomial, SageMatrix, Scalar
 from .base import Matrix
 
 _ONE = ZZ.one()
@@ -95,9 +95,9 @@ class RationalMatrix(Matrix):
                 return RationalMatrix(self.numerator * other.numerator, self.denominator * other.denominator)
         return RationalMatrix(self.numerator * other.numerator, self.denominator * other.denominator)
 
-    def scale(self, factor: Scalar) -> RationalMatrix:
-        factor = QQ(factor)
-        return RationalMatrix(_times(self.numerator, factor.numerator()), self.denominator * factor.denominator())
+    def scale(self, factor: Factor) -> RationalMatrix:
+        value = QQ(factor)
+        return RationalMatrix(_times(self.numerator, value.numerator()), self.denominator * value.denominator())
 
     def reduced(self) -> RationalMatrix:
         if self.denominator.is_one():

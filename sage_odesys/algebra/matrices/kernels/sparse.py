@@ -14,7 +14,7 @@ from ....support import interrupts
 from ....support.interrupts import immediate
 from ... import fields
 from ...fields import is_parameter_field, swells, tidy
-from ...types import Field, Scalar
+from ...types import Factor, Field, Scalar
 from .base import Matrix
 
 Row = dict[int, Scalar]
@@ -92,7 +92,7 @@ class SparseMatrix(Matrix):
                 rows.append(self._tidied(row))
         return SparseMatrix(self.field, rows, other.ncols)
 
-    def scale(self, factor: Scalar) -> SparseMatrix:
+    def scale(self, factor: Factor) -> SparseMatrix:
         factor = self.field(factor)
         rows = [{j: factor * entry for j, entry in row.items()} if factor else {} for row in self._rows]
         return SparseMatrix(self.field, [self._tidied(row) for row in rows], self.ncols)

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
-from ...types import Field, Scalar
+from ...types import Factor, Field, Scalar
 from .base import Matrix
 from .power_basis import coordinates, from_coordinates, modulus_of
 from .sparse import SparseMatrix
@@ -83,7 +83,7 @@ class StackedMatrix(Matrix):
         right = other._nonzero_slices()
         return self._folded([(i + j, a * b) for i, a in self._nonzero_slices() for j, b in right], other.ncols)
 
-    def scale(self, factor: Scalar) -> StackedMatrix:
+    def scale(self, factor: Factor) -> StackedMatrix:
         if isinstance(factor, int):
             return self._like([piece.scale(factor) if piece else piece for piece in self.slices])
         right = [(j, c) for j, c in enumerate(coordinates(self.field(factor))) if c]

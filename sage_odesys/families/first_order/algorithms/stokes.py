@@ -19,7 +19,7 @@ from sage.symbolic.ring import SR
 
 from ....algebra import fields
 from ....algebra.fields.functions import terms_of
-from ....algebra.types import Expression, Field, Rational, Scalar
+from ....algebra.types import Expression, Field, Rational, Real, Scalar
 from ....io.symbolic import complex_roots, to_complex
 from ....results.exponential_parts import ExponentialPart
 
@@ -44,7 +44,7 @@ def _leading_difference(first: dict[Rational, Scalar], second: dict[Rational, Sc
     return next(pair for pair in differences if pair[1])
 
 
-def _evident_rational(approximation: Scalar) -> Rational | None:
+def _evident_rational(approximation: Real) -> Rational | None:
     """Return a simple rational number that agrees with an approximation in all its digits."""
     nearest = (
         approximation.nearby_rational(max_denominator=_LARGEST_DENOMINATOR)
@@ -68,7 +68,7 @@ def _argument(value: Scalar) -> Expression:
 class _Ray:
     """A direction that belongs to the term ``coefficient`` times `z` to the power ``-degree``."""
 
-    approximation: Scalar
+    approximation: Real
     angle: Expression
     degree: Rational
     coefficient: Scalar

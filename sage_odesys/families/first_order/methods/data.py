@@ -22,7 +22,7 @@ from ....io import shapes
 from ....io.text import writing
 from ....results.chart import Chart
 from ....results.style import LATEX
-from ....support.interrupts import protected
+from ....support.interrupts import accessor, protected
 from ....transforms.gauge import pulled_back
 from ...holder import FunctionHolder
 from ..results.plottable_lists import Singularities
@@ -151,6 +151,7 @@ class SystemData(FunctionHolder):
         """
         return self._new(self._rows)
 
+    @accessor
     def dimension(self) -> int:
         """
         Return the number of unknowns.

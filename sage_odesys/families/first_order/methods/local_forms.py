@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from math import lcm
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar, overload
 
 from sage.rings.laurent_series_ring import LaurentSeriesRing
 
@@ -13,7 +13,7 @@ from ....algebra.fields.functions import terms_of
 from ....algebra.matrices import function_matrices
 from ....algebra.matrices.function_matrices import Rows
 from ....algebra.series import MatrixSeries, conversion
-from ....algebra.types import Field
+from ....algebra.types import Field, SageMatrix
 from ....io import entries, shapes
 from ....io.shapes import checked_order
 from ....local import forms, invariants, predicates, splitting
@@ -69,6 +69,12 @@ class LocalForms(Constructions, LocalInvariants):
         """
         return invariants.is_moser_irreducible(self._problem.germ)
 
+    @overload
+    def moser_form(self: S, transformation: Literal[False] = ...) -> S: ...
+
+    @overload
+    def moser_form(self: S, transformation: Literal[True]) -> tuple[S, SageMatrix]: ...
+
     def moser_form(self, transformation: bool = False) -> Any:
         """
         Return an equivalent system of least Moser rank. `T` is polynomial, with a monomial determinant.
@@ -107,6 +113,12 @@ class LocalForms(Constructions, LocalInvariants):
         """
         return invariants.is_simple(self._problem.germ, [shapes.checked_integer(k, "k", 0)])
 
+    @overload
+    def simple_form(self: S, k: int = ..., transformation: Literal[False] = ...) -> S: ...
+
+    @overload
+    def simple_form(self: S, k: int = ..., *, transformation: Literal[True]) -> tuple[S, SageMatrix]: ...
+
     def simple_form(self, k: int = 0, transformation: bool = False) -> Any:
         """
         Return an equivalent `k`-simple system. `T` is polynomial, with a monomial determinant.
@@ -143,6 +155,12 @@ class LocalForms(Constructions, LocalInvariants):
         """
         return invariants.is_simple(self._problem.germ, range(self.poincare_rank()))
 
+    @overload
+    def super_reduced_form(self: S, transformation: Literal[False] = ...) -> S: ...
+
+    @overload
+    def super_reduced_form(self: S, transformation: Literal[True]) -> tuple[S, SageMatrix]: ...
+
     def super_reduced_form(self, transformation: bool = False) -> Any:
         """
         Return an equivalent super-reduced system. `T` is polynomial, with a monomial determinant.
@@ -172,6 +190,12 @@ class LocalForms(Constructions, LocalInvariants):
             (False, True)
         """
         return predicates.is_split(self._rows, self._problem.germ)
+
+    @overload
+    def split_form(self: S, order: int = ..., transformation: Literal[False] = ...) -> S: ...
+
+    @overload
+    def split_form(self: S, order: int = ..., *, transformation: Literal[True]) -> tuple[S, SageMatrix]: ...
 
     def split_form(self, order: int = 6, transformation: bool = False) -> Any:
         r"""
@@ -237,6 +261,12 @@ class LocalForms(Constructions, LocalInvariants):
             with immediate(degree_over(field, self.constant_field()) > 8):
                 system = ramified._with({"a root": field.gen()})[0]
         return system
+
+    @overload
+    def turrittin_form(self: S, order: int = ..., transformation: Literal[False] = ...) -> S: ...
+
+    @overload
+    def turrittin_form(self: S, order: int = ..., *, transformation: Literal[True]) -> tuple[S, SageMatrix]: ...
 
     def turrittin_form(self, order: int = 6, transformation: bool = False) -> Any:
         r"""

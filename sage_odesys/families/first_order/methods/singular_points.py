@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar, overload
 
 from ....algebra.fields import functions
 from ....algebra.fields.factorization import factor as irreducible_factors
 from ....algebra.matrices import function_matrices
-from ....algebra.types import Polynomial
+from ....algebra.types import Polynomial, SageMatrix
 from ....poles import lowering
 from ....poles.cleared_system import ClearedSystem, cleared
 from ....poles.places import place_of
@@ -33,6 +33,12 @@ class SingularPoints(SystemData):
             rhs = [f for [f] in column]
         form = self._new(shearing.system.matrix(), rhs)
         return (form, function_matrices.to_sage(shearing.transformation())) if transformation else form
+
+    @overload
+    def global_moser_form(self: S, transformation: Literal[False] = ...) -> S: ...
+
+    @overload
+    def global_moser_form(self: S, transformation: Literal[True]) -> tuple[S, SageMatrix]: ...
 
     def global_moser_form(self, transformation: bool = False) -> Any:
         """
@@ -108,6 +114,12 @@ class SingularPoints(SystemData):
             if not lowering.is_apparent(form, place_of(form, poles[-1])):
                 raise ValueError(f"the singularity {f} is not apparent: some solution is not holomorphic there")
         return system, form, poles
+
+    @overload
+    def desingularize(self: S, transformation: Literal[False] = ..., factor: Any = ...) -> S: ...
+
+    @overload
+    def desingularize(self: S, transformation: Literal[True], factor: Any = ...) -> tuple[S, SageMatrix]: ...
 
     def desingularize(self, transformation: bool = False, factor: Any = None) -> Any:
         """

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar, overload
 
 from ....algebra.matrices import function_matrices
 from ....algebra.types import SageMatrix
@@ -66,6 +66,12 @@ class Structure(Constructions):
         first, second = self._rational_pair(other, "homomorphisms()")
         return [function_matrices.to_sage(t) for t in homomorphisms.homomorphisms(first._rows, second._rows)]
 
+    @overload
+    def is_equivalent(self, other: Any, transformation: Literal[False] = ...) -> bool: ...
+
+    @overload
+    def is_equivalent(self, other: Any, transformation: Literal[True]) -> tuple[bool, SageMatrix | None]: ...
+
     def is_equivalent(self, other: Any, transformation: bool = False) -> Any:
         """
         Return whether a rational gauge transformation takes this homogeneous system to ``other``.
@@ -98,6 +104,12 @@ class Structure(Constructions):
         if not transformation:
             return T is not None
         return (False, None) if T is None else (True, function_matrices.to_sage(T))
+
+    @overload
+    def decomposition(self: S, transformation: Literal[False] = ...) -> list[S]: ...
+
+    @overload
+    def decomposition(self: S, transformation: Literal[True]) -> tuple[list[S], SageMatrix]: ...
 
     def decomposition(self, transformation: bool = False) -> Any:
         """
@@ -135,6 +147,12 @@ class Structure(Constructions):
         rhs = iter(column if system.is_homogeneous() else function_matrices.solve(T, column, "T") or ())
         summands = [system._new(block, [next(rhs)[0] for _ in block]) for block in blocks]
         return (summands, function_matrices.to_sage(T)) if transformation else summands
+
+    @overload
+    def triangular_form(self: S, transformation: Literal[False] = ...) -> S: ...
+
+    @overload
+    def triangular_form(self: S, transformation: Literal[True]) -> tuple[S, SageMatrix]: ...
 
     def triangular_form(self, transformation: bool = False) -> Any:
         """

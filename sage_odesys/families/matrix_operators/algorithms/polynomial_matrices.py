@@ -7,7 +7,7 @@ from functools import reduce
 
 from ....algebra import matrices
 from ....algebra.matrices import Matrix, linear
-from ....algebra.types import SageMatrix, Scalar
+from ....algebra.types import Factor, Polynomial, SageMatrix, Scalar
 from ....support.compatibility import left_minimal_kernel_basis
 
 
@@ -18,7 +18,7 @@ def coefficients_of(polynomials: SageMatrix) -> list[Matrix]:
     return [matrices.from_rows(field, [[f[k] for f in row] for row in rows]) for k in range(length)]
 
 
-def value_at(coefficients: Sequence[Matrix], point: Scalar) -> Matrix:
+def value_at(coefficients: Sequence[Matrix], point: Factor) -> Matrix:
     """Return the value at a point."""
     return reduce(lambda value, term: value.scale(point) + term, reversed(coefficients))
 
@@ -68,7 +68,7 @@ def jordan_chains(terms: Sequence[Matrix]) -> list[list[Matrix]]:
     return chains
 
 
-def left_minimal_basis(polynomials: SageMatrix) -> list[list[Scalar]]:
+def left_minimal_basis(polynomials: SageMatrix) -> list[list[Polynomial]]:
     """Return the rows of a minimal basis of the left kernel, by increasing degree."""
     basis = left_minimal_kernel_basis(polynomials, normal_form=True)
     return sorted(map(list, basis.rows()), key=degree)

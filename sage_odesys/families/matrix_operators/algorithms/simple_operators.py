@@ -46,7 +46,7 @@ def indicial_matrix(entries: Entries, ring: Field, k: int = 0) -> SageMatrix:
                 f"the coefficient {f} does not determine the indicial matrix; it needs terms up to degree {power}"
             )
         if functions.is_zero(f) or functions.valuation_below(f, power + 1) > power:
-            return 0
+            return ring.base_ring().zero()
         if functions.is_rational(f.parent()):
             top, bottom = f.numerator(), f.denominator()
             return fields.tidy(top[top.valuation()] / bottom[bottom.valuation()])

@@ -18,7 +18,7 @@ from ....algebra.matrices.function_matrices import Rows
 from ....algebra.ore.calculus import Entries, mapped_coefficients
 from ....algebra.series import MatrixSeries
 from ....algebra.series.tropical import Valuations
-from ....algebra.types import Field
+from ....algebra.types import Field, Scalar
 from ....local.local_system import ThetaSystem
 from ....local.simple import simple_form
 from . import arithmetic, polynomial_matrices, simple_operators
@@ -151,7 +151,7 @@ def of_pencil(system: ThetaSystem) -> ThetaOperator:
 
 def as_series(constants: Field, entries: Entries) -> MatrixSeries:
     """Return a square matrix of polynomials in `1/x` as a series."""
-    terms: dict[int, dict[tuple[int, int], object]] = {}
+    terms: dict[int, dict[tuple[int, int], Scalar]] = {}
     for i, row in enumerate(entries):
         for j, entry in enumerate(row):
             for k, c in functions.terms_below(entry[0], 1).items() if entry else ():

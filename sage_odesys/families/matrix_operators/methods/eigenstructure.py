@@ -111,7 +111,7 @@ def partial_multiplicities(P: Any, eigenvalue: Any, variable: Any = None) -> lis
     if polynomial_matrices.is_regular(terms):
         return sorted(ZZ(len(chain)) for chain in polynomial_matrices.jordan_chains(terms))
     ring = fields.polynomials_over(terms[0].field)
-    shifted: SageMatrix = sum(term.to_sage().change_ring(ring) * ring.gen() ** k for k, term in enumerate(terms))
+    shifted = sage_matrix(ring, terms[0].nrows, terms[0].ncols, terms[0].polynomials(terms[1:], ring))
     return sorted(ZZ(f.valuation()) for f in shifted.elementary_divisors() if f and not f[0])
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar, overload
 
 from ....algebra import fields
 from ....algebra.fields import functions
@@ -111,6 +111,12 @@ class OperatorLocalMethods(ReducedForms):
         exact = self._of_full_rank("a linear substitution")
         return simple_operators.linear_substitution(exact._field, exact._in(True)) is not None
 
+    @overload
+    def simple_form(self: L, algorithm: str = ..., transformation: Literal[False] = ...) -> L: ...
+
+    @overload
+    def simple_form(self: L, algorithm: str = ..., *, transformation: Literal[True]) -> tuple[L, L]: ...
+
     def simple_form(self, algorithm: str = "substitution", transformation: bool = False) -> Any:
         r"""
         Return a simple operator whose solutions give those of this square one of full rank.
@@ -157,6 +163,12 @@ class OperatorLocalMethods(ReducedForms):
             raise simple_operators.no_substitution()
         _confirm_simple(form, 0)
         return (form, multiplier) if transformation else form
+
+    @overload
+    def two_sided_simple_form(self: L, k: int = ..., transformation: Literal[False] = ...) -> L: ...
+
+    @overload
+    def two_sided_simple_form(self: L, k: int = ..., *, transformation: Literal[True]) -> tuple[L, L, L]: ...
 
     def two_sided_simple_form(self, k: int = 0, transformation: bool = False) -> Any:
         """

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar, overload
 
 from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
@@ -86,6 +86,12 @@ class ReducedForms(OperatorData):
         """
         return row_column.is_block_popov(self._workspace())
 
+    @overload
+    def row_reduced_form(self: L, transformation: Literal[False] = ...) -> L: ...
+
+    @overload
+    def row_reduced_form(self: L, transformation: Literal[True]) -> tuple[L, L]: ...
+
     def row_reduced_form(self, transformation: bool = False) -> Any:
         """
         Return a row reduced `U L`, where `U` is unimodular; with ``transformation``, return ``(form, U)``.
@@ -113,6 +119,12 @@ class ReducedForms(OperatorData):
         result = self._reduced(row_column.reduce_rows, transformation)
         return result[:2] if transformation else result[0]
 
+    @overload
+    def column_reduced_form(self: L, transformation: Literal[False] = ...) -> L: ...
+
+    @overload
+    def column_reduced_form(self: L, transformation: Literal[True]) -> tuple[L, L]: ...
+
     def column_reduced_form(self, transformation: bool = False) -> Any:
         """
         Return a column reduced `L V`, where `V` is unimodular; with ``transformation``, return ``(form, V)``.
@@ -135,6 +147,12 @@ class ReducedForms(OperatorData):
         """
         result = self._reduced(row_column.reduce_columns, transformation)
         return result[::2] if transformation else result[0]
+
+    @overload
+    def row_column_reduced_form(self: L, algorithm: str = ..., transformation: Literal[False] = ...) -> L: ...
+
+    @overload
+    def row_column_reduced_form(self: L, algorithm: str = ..., *, transformation: Literal[True]) -> tuple[L, L, L]: ...
 
     def row_column_reduced_form(self, algorithm: str = "blocks", transformation: bool = False) -> Any:
         """
@@ -161,6 +179,12 @@ class ReducedForms(OperatorData):
         is_blocks = choice("algorithm", algorithm, ("blocks", "alternate")) == "blocks"
         result = self._reduced(row_column.by_blocks if is_blocks else row_column.alternate, transformation)
         return result if transformation else result[0]
+
+    @overload
+    def block_popov_form(self: L, transformation: Literal[False] = ...) -> L: ...
+
+    @overload
+    def block_popov_form(self: L, transformation: Literal[True]) -> tuple[L, L, L]: ...
 
     def block_popov_form(self, transformation: bool = False) -> Any:
         r"""

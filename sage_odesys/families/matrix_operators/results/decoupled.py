@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from sage.matrix.constructor import matrix as sage_matrix
 from sage.misc.latex import latex
@@ -162,6 +162,12 @@ class Decoupling(Value):
             [False, True]
         """
         return decoupling.is_consistent([condition(self._rhs)[0] for condition in self.compatibility_conditions()])
+
+    @overload
+    def form(self, transformation: Literal[False] = ...) -> ReducedForms: ...
+
+    @overload
+    def form(self, transformation: Literal[True]) -> tuple[ReducedForms, ReducedForms, ReducedForms]: ...
 
     @accessor
     def form(self, transformation: bool = False) -> Any:

@@ -11,7 +11,7 @@ from ....algebra.fields import inverse_modulo
 from ....algebra.fields.factorization import factor
 from ....algebra.fields.function_fields import Flattening
 from ....algebra.fields.symmetric_functions import trace_map
-from ....algebra.types import Expression, Function, Polynomial, Scalar
+from ....algebra.types import Expression, Field, Function, Polynomial, Scalar
 from ....io.symbolic import to_symbolic
 
 
@@ -42,7 +42,7 @@ def _hermite(f: Function) -> tuple[Function, list[tuple[Scalar, Polynomial]], Fu
 class Quadrature:
     """Integration of the functions in ``field``, which is K(x) or an extension whose generator stands for ``root``."""
 
-    def __init__(self, in_x: Flattening, field: Scalar, root: Expression | None) -> None:
+    def __init__(self, in_x: Flattening, field: Field, root: Expression | None) -> None:
         self._in_x, self._field, self._root = in_x, field, root
         self._x = SR.var(in_x.functions.variable_name())
         self._degree = fields.degree_over(field, in_x.field)

@@ -61,7 +61,7 @@ class _Monomials:
     def leading(self, rho: Rational) -> Function:
         """Return the coefficient, in the stretched variable, of the lowest power of the parameter."""
         low, x = self.least(rho).germ(rho)[0], self._ring.gen()
-        return sum(c * x ** int(line.slope) for line, c in self.terms.items() if line.germ(rho)[0] == low)
+        return self._ring.sum(c * x ** int(line.slope) for line, c in self.terms.items() if line.germ(rho)[0] == low)
 
 
 def polygon(

@@ -29,7 +29,7 @@ def squared_differences(factors: Sequence[tuple[Polynomial, int]], base: Field) 
     count, trace = pairs * degree_over(polynomial.base_ring(), base), trace_map(polynomial.base_ring(), base)
     p = power_sums(polynomial, 2 * count + 1)
     squares = [
-        trace(sum((-1) ** j * comb(k, j) * p[j] * p[k - j] for j in range(k + 1))) / 2
+        trace(polynomial.base_ring().sum((-1) ** j * comb(k, j) * p[j] * p[k - j] for j in range(k + 1))) / 2
         for k in range(2, 2 * count + 1, 2)
     ]
     return from_power_sums(squares, base.one())
@@ -92,7 +92,7 @@ def restraining_index(
     first = min([QQ.zero(), *terms])
     later = [(exponent - first, value) for exponent, values in terms.items() if exponent > first for value in values]
     if not first:
-        level = min([-weight, *map(valuation, terms.get(first, []))])
+        level = min([QQ(-weight), *map(valuation, terms.get(first, []))])
         return min([QQ.zero(), *((valuation(value) - level) / distance for distance, value in later)])
     inverse = ~terms[first][0]
     trace, degree = trace_map(inverse.parent(), base), degree_over(inverse.parent(), base)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar, overload
 
 from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.rational_field import QQ
@@ -137,6 +137,12 @@ class PerturbedInvariants(PerturbedData):
         T = function_matrices.to_sage([[in_t.element(f) for f in row] for row in rows])
         return self if T.is_one() else self.gauge_transform(T), T
 
+    @overload
+    def eps_reduced_form(self: S, algorithm: str = ..., transformation: Literal[False] = ...) -> S: ...
+
+    @overload
+    def eps_reduced_form(self: S, algorithm: str = ..., *, transformation: Literal[True]) -> tuple[S, SageMatrix]: ...
+
     def eps_reduced_form(self, algorithm: str = "moser", transformation: bool = False) -> Any:
         r"""
         Return an equivalent system of the true `\varepsilon`-rank; with ``transformation``, the pair ``(form, T)``.
@@ -224,6 +230,14 @@ class PerturbedInvariants(PerturbedData):
         owners = [number for number, group in enumerate(groups) for _ in group]
         in_order = [i for group in groups for i in group] == list(range(self._size))
         return in_order and all(owners[i] == owners[j] for i, j in self._matrix().support())
+
+    @overload
+    def split_form(self, order: int = ..., transformation: Literal[False] = ...) -> PerturbedSplitForm: ...
+
+    @overload
+    def split_form(
+        self, order: int = ..., *, transformation: Literal[True]
+    ) -> tuple[PerturbedSplitForm, SageMatrix]: ...
 
     def split_form(self, order: int = 4, transformation: bool = False) -> Any:
         r"""

@@ -9,7 +9,7 @@ coordinate `x - p`, or `1/x` at infinity.
 from __future__ import annotations
 
 from math import inf
-from typing import Any
+from typing import Any, Literal, overload
 
 from sage.rings.rational_field import QQ
 
@@ -19,7 +19,7 @@ from ....algebra.fields.extensions import adjoin_root
 from ....algebra.fields.factorization import factor
 from ....algebra.matrices import function_matrices, linear
 from ....algebra.matrices.function_matrices import Rows
-from ....algebra.types import Polynomial, Rational, Scalar
+from ....algebra.types import Polynomial, Rational, SageMatrix, Scalar
 from ....errors import PrecisionError, VerificationError
 from ....io import entries, shapes
 from ....io.points import read_point
@@ -155,7 +155,10 @@ def _first_terms(rows: Rows) -> list[matrices.Matrix]:
         raise PrecisionError("the known terms do not determine the first two terms of the matrix")
     terms = [[functions.terms_below(f, low + 2) for f in row] for row in rows]
     constants = rows[0][0].parent().base_ring()
-    return [matrices.from_rows(constants, [[f.get(k, 0) for f in row] for row in terms]) for k in (low, low + 1)]
+    return [
+        matrices.from_rows(constants, [[f.get(k, constants.zero()) for f in row] for row in terms])
+        for k in (low, low + 1)
+    ]
 
 
 @deferred
@@ -218,6 +221,18 @@ def _with_eigenvalue(
         if linear.rank(matrices.plus_scalar(m0, -root)) < size:
             return m0, m1, root
     raise ValueError(f"{eigenvalue} is not an eigenvalue of the leading matrix")
+
+
+@overload
+def similarity_reduced_form(
+    M: Any, variable: Any = ..., point: Any = ..., transformation: Literal[False] = ...
+) -> SageMatrix: ...
+
+
+@overload
+def similarity_reduced_form(
+    M: Any, variable: Any = ..., point: Any = ..., *, transformation: Literal[True]
+) -> tuple[SageMatrix, SageMatrix]: ...
 
 
 @deferred

@@ -113,7 +113,7 @@ class Connection:
         """Return the system with ``substitution``, an element of `K(x_i)` of degree one, in place of `x_i`."""
         space = self.space
         top, bottom = (
-            sum(space.constant(c) * space.gens[i] ** k for k, c in enumerate(p.list()))
+            fields.horner([space.constant(c) for c in p.list()], space.gens[i])
             for p in (substitution.numerator(), substitution.denominator())
         )
         value = top / bottom

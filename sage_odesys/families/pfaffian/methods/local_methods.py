@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, TypeVar, overload
 
 from sage.rings.integer_ring import ZZ
 
@@ -24,6 +24,8 @@ from ..results.exponential_parts import PfaffianExponentialPart, exponential_par
 from ..results.problem import PfaffianProblem
 from ..results.solutions import PfaffianFormalSolutions
 from .data import PfaffianData, public_matrix
+
+S = TypeVar("S", bound="PfaffianLocalMethods")
 
 
 @protected
@@ -171,6 +173,12 @@ class PfaffianLocalMethods(PfaffianData):
             return False
         return weakly or all(new <= old for new, old in zip(image.poincare_rank(), ranks, strict=True))
 
+    @overload
+    def split_form(self: S, order: int = ..., transformation: Literal[False] = ...) -> S: ...
+
+    @overload
+    def split_form(self: S, order: int = ..., *, transformation: Literal[True]) -> tuple[S, SageMatrix]: ...
+
     def split_form(self, order: int = 6, transformation: bool = False) -> Any:
         r"""
         Return a block diagonal system that is equivalent under an invertible power series `T`.
@@ -225,6 +233,12 @@ class PfaffianLocalMethods(PfaffianData):
         """
         return splitting.is_split(self._connection if self._precision else self._local())
 
+    @overload
+    def column_reduced_form(self: S, i: Any, transformation: Literal[False] = ...) -> S: ...
+
+    @overload
+    def column_reduced_form(self: S, i: Any, transformation: Literal[True]) -> tuple[S, SageMatrix]: ...
+
     def column_reduced_form(self, i: Any, transformation: bool = False) -> Any:
         """
         Return an equivalent system in which the last columns of `A_{i,0}` vanish and the others are independent.
@@ -269,6 +283,12 @@ class PfaffianLocalMethods(PfaffianData):
         leading = self._crossing().leading_matrix(position(i, self._names))
         rank = linear.rank(leading)
         return all(j < rank for _, j in leading.support())
+
+    @overload
+    def rank_reduced_form(self: S, transformation: Literal[False] = ...) -> S: ...
+
+    @overload
+    def rank_reduced_form(self: S, transformation: Literal[True]) -> tuple[S, SageMatrix]: ...
 
     def rank_reduced_form(self, transformation: bool = False) -> Any:
         """
