@@ -25,6 +25,15 @@ class PrecisionError(OdesysError):
 
     The attribute ``precision`` is an integer `N` such that entries known up to `O(x^N)` are
     enough for what the message names, or ``None`` when no bound is known.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import LinearDifferentialSystem
+        sage: L.<x> = LaurentSeriesRing(QQ)
+        sage: LinearDifferentialSystem([[O(x^-3)]]).poincare_rank()
+        Traceback (most recent call last):
+        ...
+        sage_odesys.errors.PrecisionError: entries known up to O(x^-3) do not determine the order of the pole
     """
 
     def __init__(self, message: str, precision: int | None = None) -> None:
@@ -33,15 +42,48 @@ class PrecisionError(OdesysError):
 
 
 class LimitError(OdesysError):
-    """The work asked for is past a setting of ``limits``, which the message names."""
+    """
+    The work asked for is past a setting of ``limits``, which the message names.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import examples, limits
+        sage: with limits(series_terms=10): examples.airy().formal_solutions(11)
+        Traceback (most recent call last):
+        ...
+        sage_odesys.errors.LimitError: the order is 11; raise limits.series_terms (now 10) to go on
+    """
 
 
 class NotIntegrableError(OdesysError):
-    """A system of partial differential equations violates an integrability condition."""
+    """
+    A system of partial differential equations violates an integrability condition.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import PfaffianSystem
+        sage: R.<x, y> = QQ[]
+        sage: PfaffianSystem([[[y]], [[-x]]], [x, y])
+        Traceback (most recent call last):
+        ...
+        sage_odesys.errors.NotIntegrableError: the system is not integrable: the equations in x and y are not
+        compatible
+    """
 
 
 class ParseError(OdesysError, ValueError):
-    """A text is not a system. The attributes ``line`` and ``column`` count from 1."""
+    """
+    A text is not a system. The attributes ``line`` and ``column`` count from 1.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import parse_system
+        sage: parse_system("{{x, 1}, {0}}")
+        Traceback (most recent call last):
+        ...
+        sage_odesys.errors.ParseError: line 1, column 10: the matrix is not square: it has 2 rows, and row 2 has 1
+        entries
+    """
 
     def __init__(self, message: str, line: int = 1, column: int = 1) -> None:
         super().__init__(message)
@@ -49,4 +91,12 @@ class ParseError(OdesysError, ValueError):
 
 
 class VerificationError(OdesysError):
-    """A result failed its own ``verify()``."""
+    """
+    A result failed its own ``verify()``.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import OdesysError, VerificationError
+        sage: issubclass(VerificationError, OdesysError)
+        True
+    """

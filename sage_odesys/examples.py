@@ -75,6 +75,10 @@ def bessel(nu: Any = None) -> LinearDifferentialSystem:
     r"""
     Return Bessel's equation `x^2 y'' + x y' + (x^2 - \nu^2) y = 0`: :func:`modified_bessel` with `i x` for `x`.
 
+    INPUT:
+
+    - ``nu`` -- a number or a symbolic expression; by default the symbol ``nu``
+
     EXAMPLES::
 
         sage: from sage_odesys import examples
@@ -87,6 +91,10 @@ def bessel(nu: Any = None) -> LinearDifferentialSystem:
 def modified_bessel(nu: Any = None) -> LinearDifferentialSystem:
     r"""
     Return the equation `x^2 y'' + x y' = (x^2 + \nu^2) y` (Maddah 2015, example 1.2).
+
+    INPUT:
+
+    - ``nu`` -- a number or a symbolic expression; by default the symbol ``nu``
 
     EXAMPLES::
 
@@ -113,6 +121,12 @@ def euler() -> LinearDifferentialSystem:
 def hypergeometric(a: Any = None, b: Any = None, c: Any = None) -> LinearDifferentialSystem:
     """
     Return Gauss's equation `x (1 - x) y'' + (c - (a + b + 1) x) y' = a b y` (NIST DLMF, section 15.10).
+
+    INPUT:
+
+    - ``a`` -- a number or a symbolic expression; by default the symbol ``a``
+    - ``b`` -- a number or a symbolic expression; by default the symbol ``b``
+    - ``c`` -- a number or a symbolic expression; by default the symbol ``c``
 
     EXAMPLES::
 

@@ -106,16 +106,48 @@ class ParentOverFunctions(FamilyParent):
         return isinstance(other, self._class()) and self._shape == other._shape
 
     def change_ring(self, ring: Any) -> Any:
-        """Return the parent with other coefficients."""
+        """
+        Return the parent with other coefficients.
+
+        INPUT:
+
+        - ``ring`` -- K(x) or K((x)), or polynomials or power series that stand for it
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: A = DifferentialOperatorRing(QQ['x'])
+            sage: A.change_ring(LaurentSeriesRing(QQ, 'x'))
+            Ring of differential operators in D over Laurent Series Ring in x over Rational Field
+        """
         return self._sibling(ring, self._shape)
 
     @accessor
     def constant_field(self) -> Field:
-        """Return the field K of constants."""
+        """
+        Return the field K of constants.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: A = DifferentialOperatorRing(QQ['x'])
+            sage: A.constant_field()
+            Rational Field
+        """
         return self.base_ring().base_ring()
 
     def construction(self) -> tuple[ConstructionFunctor, Field]:
-        """Return a functor and the ring to which it is applied."""
+        """
+        Return a functor and the ring to which it is applied.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: A = DifferentialOperatorRing(QQ['x'])
+            sage: functor, ring = A.construction()
+            sage: ring, functor(ring) is A
+            (Univariate Polynomial Ring in x over Rational Field, True)
+        """
         # Sage finds no common parent of QQ(x) and a number field, but it does for QQ[x].
         field = self.base_ring()
         return _Over(self), field.ring() if functions.is_rational(field) else field

@@ -101,6 +101,11 @@ def read_system(path: Any, variable: Any = None) -> Any:
 
     The content tells the format. The encoding is UTF-8, UTF-16 or UTF-32, with any line endings.
 
+    INPUT:
+
+    - ``path`` -- the name of a file
+    - ``variable`` -- the name of the variable, or a list of names; by default ``x``, unless the file names them
+
     EXAMPLES::
 
         sage: from sage_odesys import LinearDifferentialSystem, read_system

@@ -64,19 +64,53 @@ class ExponentialClass(ConjugacyClass):
         Return `u`. The rational solutions have `u = 0`.
 
         The integer part of each residue is moved into `z`, unless it exceeds 100 and the residue is no integer.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: [waves] = LinearDifferentialSystem([[0, 1], [-1, 0]]).exponential_solutions()
+            sage: u = waves.logarithmic_derivative(); u, u^2
+            (a, -1)
         """
         return self._u
 
     def basis(self) -> list[SageVector]:
-        """Return a basis of the rational vectors `z`."""
+        """
+        Return a basis of the rational vectors `z`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: [waves] = LinearDifferentialSystem([[0, 1], [-1, 0]]).exponential_solutions()
+            sage: waves.basis()
+            [(1, a)]
+        """
         return [frozen_vector(entries) for entries in self._basis]
 
     def dimension(self) -> int:
-        """Return the number of independent solutions, conjugates included."""
+        """
+        Return the number of independent solutions, conjugates included.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: [waves] = LinearDifferentialSystem([[0, 1], [-1, 0]]).exponential_solutions()
+            sage: waves.dimension(), len(waves.basis())
+            (2, 1)
+        """
         return len(self._basis) * self.conjugates()
 
     def verify(self) -> bool:
-        """Substitute, and check independence, conjugates included; return ``True`` or raise ``VerificationError``."""
+        """
+        Substitute, and check independence, conjugates included; return ``True`` or raise ``VerificationError``.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystem
+            sage: [waves] = LinearDifferentialSystem([[0, 1], [-1, 0]]).exponential_solutions()
+            sage: waves.verify()
+            True
+        """
         self._check_substitution()
         _check_independent([self])
         return True
@@ -164,6 +198,12 @@ class ExponentialSolutions(ClassSequence[ExponentialClass]):
         Substitute, and check that all solutions are independent; return ``True`` or raise ``VerificationError``.
 
         That no solution is missing has no short certificate, and is not checked.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: examples.bessel(1/2).exponential_solutions().verify()
+            True
         """
         for group in self:
             group._check_substitution()

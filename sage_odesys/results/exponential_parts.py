@@ -60,12 +60,30 @@ class ExponentialPart(ConjugacyClass):
 
     @accessor
     def substitution(self) -> tuple[Scalar, int]:
-        """Return `(c, s)` such that the local coordinate is `c t^s`."""
+        """
+        Return `(c, s)` such that the local coordinate is `c t^s`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: [part] = examples.airy().at(oo).exponential_parts()
+            sage: part.substitution()
+            (1, 2)
+        """
         return self._c, ZZ(self._s)
 
     @accessor
     def exponential_part(self) -> Function:
-        """Return `q`, a Laurent polynomial in `t` with negative powers only."""
+        """
+        Return `q`, a Laurent polynomial in `t` with negative powers only.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: [part] = examples.airy().at(oo).exponential_parts()
+            sage: part.exponential_part()
+            -2/3*t^-3
+        """
         return self._q
 
     def _text(self, style: Style) -> str:

@@ -71,6 +71,14 @@ class FormalBlock(ExponentialPart):
 
         Its eigenvalues are the exponents, and its Jordan blocks give the logarithms. No two
         eigenvalues differ by a nonzero integer up to ``limits.exponent_gap``.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: [block] = examples.bessel(0).formal_solutions()
+            sage: block.exponent_matrix()
+            [-1  0]
+            [ 1 -1]
         """
         result = self._exponents.__copy__()
         result.set_immutable()
@@ -98,6 +106,10 @@ class FormalBlock(ExponentialPart):
 
         Each column has at least ``s * order`` terms from its own valuation on. The default order is the one
         given to the solver; a larger one continues the same series.
+
+        INPUT:
+
+        - ``order`` -- a positive integer; by default the order given to the solver
 
         EXAMPLES::
 

@@ -130,6 +130,10 @@ class FormalSolutions(ClassSequence[FormalBlock]):
         For a homogeneous system it is zero. It is ``None`` if the equations are inconsistent, which can happen
         for an overdetermined :class:`MatrixDifferentialOperator`.
 
+        INPUT:
+
+        - ``order`` -- a positive integer; by default the order given to the solver
+
         EXAMPLES:
 
         Euler's divergent series::

@@ -72,6 +72,10 @@ class NewtonPolygon(Value):
         """
         Return the slopes in increasing order; with ``repetition``, each as often as its edge is long.
 
+        INPUT:
+
+        - ``repetition`` -- (default: ``False``) whether to repeat each slope
+
         EXAMPLES::
 
             sage: from sage_odesys import LinearDifferentialSystem
@@ -118,6 +122,10 @@ class NewtonPolygon(Value):
 
         Its roots are the `X` with `z \, dq/dz = X z^{-\kappa} + \dots` for an exponential part `q`.
 
+        INPUT:
+
+        - ``slope`` -- a rational number, one of :meth:`slopes`
+
         EXAMPLES::
 
             sage: from sage_odesys import LinearDifferentialSystem
@@ -135,6 +143,10 @@ class NewtonPolygon(Value):
     def plot(self, **options: Any) -> Any:
         """
         Draw the polygon, with the slope on each edge; the ``options`` go to Sage's ``line2d``.
+
+        INPUT:
+
+        - ``options`` -- keyword arguments for the drawing, such as ``color``
 
         EXAMPLES::
 

@@ -64,30 +64,84 @@ class FormalSolution(Printed, Value):
         return hash((self._s, len(self._logs), tuple(self._q.exponents())))
 
     def field(self) -> Field:
-        """Return the field of the coefficients."""
+        """
+        Return the field of the coefficients.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: y = examples.airy().at(oo).formal_solutions(order=2).basis()[0]
+            sage: y.field()
+            Algebraic Field
+        """
         return self._c.parent()
 
     @accessor
     def substitution(self) -> tuple[Scalar, int]:
-        """Return `(c, s)`."""
+        """
+        Return `(c, s)`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: y = examples.airy().at(oo).formal_solutions(order=2).basis()[0]
+            sage: y.substitution()
+            (1, 2)
+        """
         return self._c, ZZ(self._s)
 
     @accessor
     def exponential_part(self) -> Function:
-        """Return `q`, a polynomial in `1/t`."""
+        """
+        Return `q`, a polynomial in `1/t`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: y = examples.airy().at(oo).formal_solutions(order=2).basis()[0]
+            sage: y.exponential_part()
+            -2/3*t^-3
+        """
         return self._q
 
     @accessor
     def exponent(self) -> Scalar:
-        r"""Return `\lambda`."""
+        r"""
+        Return `\lambda`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: y = examples.airy().at(oo).formal_solutions(order=2).basis()[0]
+            sage: y.exponent()
+            -1/4
+        """
         return self._exponent
 
     def series(self) -> list[SageVector]:
-        r"""Return the vectors `\phi_0, \phi_1, \dots` of Laurent series in `t`."""
+        r"""
+        Return the vectors `\phi_0, \phi_1, \dots` of Laurent series in `t`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: y = examples.airy().at(oo).formal_solutions(order=2).basis()[0]
+            sage: y.series()
+            [(t - 5/48*t^4 + O(t^5), -1 - 7/48*t^3 + O(t^5))]
+        """
         return [vector(entries[0].parent(), entries) for entries in self._logs]
 
     def symbolic(self) -> SageVector:
-        """Return the known terms as a vector over the symbolic ring, in the user's variable."""
+        """
+        Return the known terms as a vector over the symbolic ring, in the user's variable.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: y = examples.airy().at(oo).formal_solutions(order=2).basis()[0]
+            sage: y.symbolic()[0]
+            x^(1/4)*(1/sqrt(x) - 5/48/x^2)*e^(-2/3*x^(3/2))
+        """
         return vector(self._symbolic(to_symbolic, (0,)))
 
     def __call__(self, value: Any, prec: int = 53, **parameters: Any) -> SageVector:
@@ -96,6 +150,12 @@ class FormalSolution(Printed, Value):
 
         Roots and logarithms take their principal values. Each parameter needs a value. There is no error bound:
         the series may diverge.
+
+        INPUT:
+
+        - ``value`` -- a number, the value of the user's variable
+        - ``prec`` -- (default: ``53``) the number of bits
+        - ``parameters`` -- a number for each parameter, by its name
 
         EXAMPLES::
 

@@ -66,6 +66,10 @@ def progress_bar(**options: Any) -> Iterator[None]:
 
     The ``options`` go to ``tqdm``.
 
+    INPUT:
+
+    - ``options`` -- keyword arguments of ``tqdm``
+
     EXAMPLES::
 
         sage: from sage_odesys import examples, progress_bar

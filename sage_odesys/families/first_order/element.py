@@ -172,6 +172,12 @@ class LinearDifferentialSystems(ParentOverFunctions):
 
     Systems coerce along extensions of K, and from K(x) to K((x)).
 
+    INPUT:
+
+    - ``F`` -- K(x) or K((x)); polynomials and power series stand for their field of fractions
+    - ``n`` -- a positive integer
+    - ``variable`` -- the generator that is `x`, if ``F`` has several
+
     EXAMPLES::
 
         sage: from sage_odesys import LinearDifferentialSystems
@@ -208,7 +214,16 @@ class LinearDifferentialSystems(ParentOverFunctions):
 
     @accessor
     def dimension(self) -> int:
-        """Return the number of unknowns of each system."""
+        """
+        Return the number of unknowns of each system.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystems
+            sage: P = LinearDifferentialSystems(QQ['x'], 2)
+            sage: P.dimension()
+            2
+        """
         return ZZ(self._shape)
 
     def _element_constructor_(self, A: Any, b: Any = None) -> LinearDifferentialSystem:
@@ -221,7 +236,16 @@ class LinearDifferentialSystems(ParentOverFunctions):
         return self.some_elements()[0]
 
     def some_elements(self) -> list[LinearDifferentialSystem]:
-        """Return a few systems."""
+        """
+        Return a few systems.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import LinearDifferentialSystems
+            sage: P = LinearDifferentialSystems(QQ['x'], 2)
+            sage: [S.matrix()[1, 0] for S in P.some_elements()]
+            [x, 1/x, x^2 + 2]
+        """
         zeros = [self.base_ring().zero()] * (self._shape - 1)
         return [
             self(cyclic.companion([-f, *zeros, f**0]), [*zeros, f * i]) for i, f in enumerate(self._some_functions())
@@ -249,6 +273,10 @@ class DifferentialOperator(OperatorSolutions):
     def companion_system(self, rhs: Any = None) -> LinearDifferentialSystem:
         r"""
         Return the system for `(y, y', \dots, y^{(n-1)})`, where this operator maps `y` to ``rhs`` or to zero.
+
+        INPUT:
+
+        - ``rhs`` -- a function, the right-hand side; by default zero
 
         EXAMPLES::
 
@@ -280,6 +308,11 @@ class DifferentialOperator(OperatorSolutions):
     def at(self, point: Any) -> LinearDifferentialSystem:
         """
         Return the companion system at another point; see :meth:`LinearDifferentialSystem.at`.
+
+        INPUT:
+
+        - ``point`` -- a constant, an algebraic number, ``oo``, or an irreducible polynomial, one root of which is
+          adjoined
 
         EXAMPLES::
 
@@ -369,6 +402,10 @@ class DifferentialOperator(OperatorSolutions):
         """
         Return the monic polynomial whose roots are the exponents of the regular solutions `y` at the origin.
 
+        INPUT:
+
+        - ``name`` -- the name of the variable of the result
+
         EXAMPLES::
 
             sage: from sage_odesys import DifferentialOperatorRing
@@ -387,6 +424,10 @@ class DifferentialOperator(OperatorSolutions):
         """
         Return the formal solutions of the companion system at the origin; their first entries solve the equation.
 
+        INPUT:
+
+        - ``order`` -- (default: ``6``) a positive integer, the number of terms
+
         EXAMPLES::
 
             sage: from sage_odesys import DifferentialOperatorRing
@@ -402,6 +443,10 @@ class DifferentialOperator(OperatorSolutions):
     def regular_solutions(self, order: int = 6) -> FormalSolutions:
         """
         Return the regular solutions of the companion system at the origin.
+
+        INPUT:
+
+        - ``order`` -- (default: ``6``) a positive integer, the number of terms
 
         EXAMPLES::
 
@@ -491,6 +536,10 @@ class DifferentialOperatorRing(ParentOverFunctions):
         """
         Return the derivation `D = d/dx`.
 
+        INPUT:
+
+        - ``i`` -- (default: ``0``) the number of the generator, which must be 0
+
         EXAMPLES::
 
             sage: from sage_odesys import DifferentialOperatorRing
@@ -503,12 +552,30 @@ class DifferentialOperatorRing(ParentOverFunctions):
 
     @accessor
     def gens(self) -> tuple[DifferentialOperator]:
-        """Return the tuple of the one generator."""
+        """
+        Return the tuple of the one generator.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: A = DifferentialOperatorRing(QQ['x'])
+            sage: A.gens()
+            (D,)
+        """
         return (self.gen(),)
 
     @accessor
     def ngens(self) -> int:
-        """Return 1."""
+        """
+        Return 1.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: A = DifferentialOperatorRing(QQ['x'])
+            sage: A.ngens()
+            1
+        """
         return 1
 
     def euler_derivation(self) -> DifferentialOperator:
@@ -525,20 +592,57 @@ class DifferentialOperatorRing(ParentOverFunctions):
 
     @accessor
     def characteristic(self) -> int:
-        """Return 0."""
+        """
+        Return 0.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: A = DifferentialOperatorRing(QQ['x'])
+            sage: A.characteristic()
+            0
+        """
         return ZZ.zero()
 
     @accessor
     def is_commutative(self) -> bool:
-        """Return ``False``."""
+        """
+        Return ``False``.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: A = DifferentialOperatorRing(QQ['x'])
+            sage: D, x = A.gen(), A.base_ring().gen()
+            sage: A.is_commutative(), D*x - x*D
+            (False, 1)
+        """
         return False
 
     def is_exact(self) -> bool:
-        """Return whether the coefficients are rational functions."""
+        """
+        Return whether the coefficients are rational functions.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: A = DifferentialOperatorRing(QQ['x'])
+            sage: A.is_exact(), DifferentialOperatorRing(QQ[['x']]).is_exact()
+            (True, False)
+        """
         return functions.is_rational(self.base_ring())
 
     def some_elements(self) -> list[DifferentialOperator]:
-        """Return a few operators."""
+        """
+        Return a few operators.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: A = DifferentialOperatorRing(QQ['x'])
+            sage: A.some_elements()
+            [0, 1, x, D, (x^2 + 2)*D^2 + 1/x]
+        """
         x, inverse, polynomial = self._some_functions()
         return [self._element_constructor_(value) for value in ([], [1], [x], [0, 1], [inverse, 0, polynomial])]
 

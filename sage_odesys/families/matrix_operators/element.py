@@ -87,6 +87,12 @@ class MatrixDifferentialOperator(OperatorLocalMethods, metaclass=InheritComparis
         """
         Return `(L, f)` for any number of symbolic linear equations, given as for ``desolve_system``.
 
+        INPUT:
+
+        - ``equations`` -- a symbolic equation, or a list of them; an expression stands for its vanishing
+        - ``unknowns`` -- a function such as ``function('y')(x)``, or a list of them
+        - ``variable`` -- the independent variable; by default the argument of the unknowns
+
         EXAMPLES::
 
             sage: from sage_odesys import MatrixDifferentialOperator
@@ -151,6 +157,10 @@ class MatrixDifferentialOperator(OperatorLocalMethods, metaclass=InheritComparis
 
         ``rhs`` is the vector `f`, by default zero. There must be no free function.
 
+        INPUT:
+
+        - ``rhs`` -- the vector `f`; by default zero
+
         ALGORITHM:
 
         Solve the system of :meth:`decouple`, and keep what maps back to polynomials.
@@ -171,6 +181,10 @@ class MatrixDifferentialOperator(OperatorLocalMethods, metaclass=InheritComparis
         Return the solutions of `L y = f` whose entries are rational functions, as a :class:`SolutionSpace`.
 
         ``rhs`` is the vector `f`, by default zero. There must be no free function.
+
+        INPUT:
+
+        - ``rhs`` -- the vector `f`; by default zero
 
         ALGORITHM:
 
@@ -208,6 +222,13 @@ class MatrixDifferentialOperators(ParentOverFunctions):
 
     Operators coerce along extensions of K, and from K(x) to K((x)). Matrices of the same shape coerce to
     operators, and so do scalars if it is square.
+
+    INPUT:
+
+    - ``F`` -- K(x) or K((x)); polynomials and power series stand for their field of fractions
+    - ``nrows`` -- a positive integer
+    - ``ncols`` -- a positive integer; by default ``nrows``
+    - ``variable`` -- the generator that is `x`, if ``F`` has several
 
     EXAMPLES::
 
@@ -253,7 +274,16 @@ class MatrixDifferentialOperators(ParentOverFunctions):
 
     @accessor
     def dimensions(self) -> tuple[int, int]:
-        """Return the numbers of rows and of columns."""
+        """
+        Return the numbers of rows and of columns.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import MatrixDifferentialOperators
+            sage: P = MatrixDifferentialOperators(QQ['x'], 1, 3)
+            sage: P.dimensions()
+            (1, 3)
+        """
         return ZZ(self._shape[0]), ZZ(self._shape[1])
 
     def _coerce_map_from_(self, other: Any) -> bool:
@@ -282,7 +312,16 @@ class MatrixDifferentialOperators(ParentOverFunctions):
         return given._refilled(field, io_entries.into(field, given._labelled()))
 
     def some_elements(self) -> list[MatrixDifferentialOperator]:
-        """Return a few operators."""
+        """
+        Return a few operators.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import MatrixDifferentialOperators
+            sage: P = MatrixDifferentialOperators(QQ['x'], 1, 3)
+            sage: P.some_elements()[0]
+            [      0       x x*D + x]
+        """
         m, n = self._shape
         return [
             self.element_class(self, [[(f,) * ((i + j + k) % 3) for j in range(n)] for i in range(m)], k == 1)

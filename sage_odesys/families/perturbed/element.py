@@ -109,6 +109,10 @@ class PerturbedSystem(PerturbedInvariants, metaclass=InheritComparisonClasscallM
         r"""
         Return the formal reduction up to `O(\varepsilon^{order})`, which holds away from the turning points.
 
+        INPUT:
+
+        - ``order`` -- (default: ``2``) a positive integer, the power of the parameter in the O-term
+
         ALGORITHM:
 
         The steps of Maddah (2015, Algorithm 6) give the integrands: split, shift, reduce the rank, ramify.
@@ -133,6 +137,13 @@ class PerturbedSystem(PerturbedInvariants, metaclass=InheritComparisonClasscallM
     def inner_solutions(self, rho: Any, order: int = 2, p: Any = 0) -> PerturbedSolutions:
         r"""
         Return the formal reduction of ``stretch(rho, p)``, in the stretched variable, which keeps the name `x`.
+
+        INPUT:
+
+        - ``rho`` -- a positive rational number
+        - ``order`` -- (default: ``2``) a positive integer, the power of the parameter in the O-term
+        - ``p`` -- (default: ``0``) a constant, an algebraic number, ``oo``, or an irreducible polynomial, one root
+          of which is adjoined
 
         EXAMPLES:
 
@@ -206,6 +217,12 @@ class PerturbedSystem(PerturbedInvariants, metaclass=InheritComparisonClasscallM
         The eigenvalues that this separates are those of least valuation. If all meet in a nonzero
         value, remove it first by :meth:`exponential_shift`.
 
+        INPUT:
+
+        - ``p`` -- (default: ``0``) a constant, an algebraic number, ``oo``, or an irreducible polynomial, one root
+          of which is adjoined
+        - ``transformation`` -- (default: ``False``) whether to return `T` too
+
         ALGORITHM:
 
         Moser's reduction of `A_0(x)` under similarity (Maddah 2015, Proposition 5.1).
@@ -253,6 +270,11 @@ class PerturbedSystem(PerturbedInvariants, metaclass=InheritComparisonClasscallM
         `\rho`. So no gauge transformation changes it. For a scalar equation that is holomorphic at ``p`` it
         is the classical polygon (Maddah 2015, section 4.2).
 
+        INPUT:
+
+        - ``p`` -- (default: ``0``) a constant, an algebraic number, ``oo``, or an irreducible polynomial, one root
+          of which is adjoined
+
         ALGORITHM:
 
         The valuations of the coefficients of the scalar equation for any cyclic vector.
@@ -277,6 +299,12 @@ class PerturbedSystem(PerturbedInvariants, metaclass=InheritComparisonClasscallM
         At these scales `x - p \sim \varepsilon^\rho`, the largest difference of two integrands changes its form.
         With ``dominant=False``, return the scales at which the sum of the degrees of *all* differences does. That is
         needed where some integrands coalesce and others stay apart. The polygon must then end at the order 0.
+
+        INPUT:
+
+        - ``p`` -- (default: ``0``) a constant, an algebraic number, ``oo``, or an irreducible polynomial, one root
+          of which is adjoined
+        - ``dominant`` -- (default: ``True``) whether only the largest difference of two integrands counts
 
         EXAMPLES::
 
@@ -316,6 +344,13 @@ class PerturbedSystems(FamilyParent):
     The set of the perturbed systems of dimension ``n`` over ``F``, a ring that has the variable and the parameter.
 
     Systems coerce along extensions of K and to deeper roots.
+
+    INPUT:
+
+    - ``F`` -- a ring of polynomials or rational functions
+    - ``n`` -- a positive integer
+    - ``variable`` -- a generator or a name
+    - ``parameter`` -- a generator or a name
 
     EXAMPLES::
 
@@ -359,7 +394,15 @@ class PerturbedSystems(FamilyParent):
 
     @accessor
     def dimension(self) -> int:
-        """Return the number of unknowns of each system."""
+        """
+        Return the number of unknowns of each system.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: examples.weber().parent().dimension()
+            2
+        """
         return ZZ(self._size)
 
     def _coerce_map_from_(self, other: Any) -> bool:

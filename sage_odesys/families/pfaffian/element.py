@@ -90,6 +90,12 @@ class PfaffianSystems(FamilyParent):
 
     Systems coerce along extensions of ``K``.
 
+    INPUT:
+
+    - ``K`` -- a field of constants
+    - ``variables`` -- a list of generators or names
+    - ``n`` -- a positive integer
+
     EXAMPLES::
 
         sage: from sage_odesys import PfaffianSystem, PfaffianSystems

@@ -42,6 +42,12 @@ class Constructions(SystemData):
         `y_1, y_1', \dots, y_2, y_2', \dots`, each up to one below that highest derivative. For other
         equations there is :meth:`MatrixDifferentialOperator.from_equations`.
 
+        INPUT:
+
+        - ``equations`` -- a symbolic equation, or a list of them; an expression stands for its vanishing
+        - ``unknowns`` -- a function such as ``function('y')(x)``, or a list of them
+        - ``variable`` -- the independent variable; by default the argument of the unknowns
+
         EXAMPLES::
 
             sage: from sage_odesys import LinearDifferentialSystem
@@ -71,6 +77,10 @@ class Constructions(SystemData):
     def gauge_transform(self: S, T: Any) -> S:
         """
         Return the system for `Z`, where `Y = T Z`: the matrix is `T^{-1} (A T - T')`, the right-hand side `T^{-1} b`.
+
+        INPUT:
+
+        - ``T`` -- an invertible square matrix or list of rows
 
         EXAMPLES::
 
@@ -114,6 +124,10 @@ class Constructions(SystemData):
         ``f`` is a nonconstant rational function, of the same variable or of a new one. If the entries
         are series, it must vanish at the origin. The result remembers no point.
 
+        INPUT:
+
+        - ``f`` -- a nonconstant rational function
+
         EXAMPLES::
 
             sage: from sage_odesys import LinearDifferentialSystem
@@ -145,6 +159,10 @@ class Constructions(SystemData):
     def exponential_shift(self: S, u: Any) -> S:
         r"""
         Return the system with the matrix `A - u I`, for `Z` where `Y = \exp(\int u) Z`.
+
+        INPUT:
+
+        - ``u`` -- a function
 
         EXAMPLES::
 
@@ -189,6 +207,10 @@ class Constructions(SystemData):
         """
         Return the block diagonal system of this one and ``others``.
 
+        INPUT:
+
+        - ``others`` -- systems in the same variable
+
         EXAMPLES::
 
             sage: from sage_odesys import LinearDifferentialSystem
@@ -208,6 +230,10 @@ class Constructions(SystemData):
         Return the system for the products `y_i z_j`, in lexicographic order.
 
         Its matrix is `A \otimes I + I \otimes B`.
+
+        INPUT:
+
+        - ``other`` -- a system in the same variable
 
         EXAMPLES::
 
@@ -243,6 +269,10 @@ class Constructions(SystemData):
         """
         Return the system for the monomials of that degree in the unknowns, in lexicographic order.
 
+        INPUT:
+
+        - ``degree`` -- a nonnegative integer
+
         EXAMPLES:
 
         The system for `(y_1^2, y_1 y_2, y_2^2)`::
@@ -259,6 +289,10 @@ class Constructions(SystemData):
     def exterior_power(self: S, degree: int) -> S:
         """
         Return the system for the maximal minors, in lexicographic order, of ``degree`` solutions.
+
+        INPUT:
+
+        - ``degree`` -- a nonnegative integer
 
         EXAMPLES:
 

@@ -188,6 +188,10 @@ class SystemData(FunctionHolder):
         """
         Draw the :meth:`singularities` in the complex plane.
 
+        INPUT:
+
+        - ``options`` -- keyword arguments for the drawing, such as ``color``
+
         EXAMPLES::
 
             sage: from sage_odesys import examples
@@ -202,6 +206,11 @@ class SystemData(FunctionHolder):
 
         The suffix ``.m``, ``.mpl`` or ``.mtx`` tells the format, unless ``format`` is ``"mathematica"``,
         ``"maple"`` or ``"matrixmarket"``. The entries must be rational functions.
+
+        INPUT:
+
+        - ``path`` -- the name of a file
+        - ``format`` -- ``"mathematica"``, ``"maple"`` or ``"matrixmarket"``; by default the suffix tells
 
         EXAMPLES::
 

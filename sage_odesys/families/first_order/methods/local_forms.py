@@ -79,6 +79,10 @@ class LocalForms(Constructions, LocalInvariants):
         """
         Return an equivalent system of least Moser rank. `T` is polynomial, with a monomial determinant.
 
+        INPUT:
+
+        - ``transformation`` -- (default: ``False``) whether to return `T` too
+
         EXAMPLES::
 
             sage: from sage_odesys import LinearDifferentialSystem
@@ -104,6 +108,10 @@ class LocalForms(Constructions, LocalInvariants):
         Multiply each row of `x^{k+1} Y' = x^{k+1} A Y` by the least power of `x` that removes its
         pole, to get `D x^{k+1} Y' = N Y`. The system is `k`-simple if `\det(\lambda D(0) - N(0)) \ne 0`.
 
+        INPUT:
+
+        - ``k`` -- (default: ``0``) a nonnegative integer
+
         EXAMPLES::
 
             sage: from sage_odesys import LinearDifferentialSystem
@@ -122,6 +130,11 @@ class LocalForms(Constructions, LocalInvariants):
     def simple_form(self, k: int = 0, transformation: bool = False) -> Any:
         """
         Return an equivalent `k`-simple system. `T` is polynomial, with a monomial determinant.
+
+        INPUT:
+
+        - ``k`` -- (default: ``0``) a nonnegative integer
+        - ``transformation`` -- (default: ``False``) whether to return `T` too
 
         ALGORITHM:
 
@@ -165,6 +178,10 @@ class LocalForms(Constructions, LocalInvariants):
         """
         Return an equivalent super-reduced system. `T` is polynomial, with a monomial determinant.
 
+        INPUT:
+
+        - ``transformation`` -- (default: ``False``) whether to return `T` too
+
         EXAMPLES::
 
             sage: from sage_odesys import LinearDifferentialSystem
@@ -205,6 +222,11 @@ class LocalForms(Constructions, LocalInvariants):
         `A_0`; for `p = 0`, factors whose roots differ by integers stay together. The blocks and `T` are
         series with ``order`` terms, and `T(0)` is invertible. If there is only one block, the system
         itself is returned.
+
+        INPUT:
+
+        - ``order`` -- (default: ``6``) a positive integer, the number of terms
+        - ``transformation`` -- (default: ``False``) whether to return `T` too
 
         EXAMPLES::
 
@@ -277,6 +299,11 @@ class LocalForms(Constructions, LocalInvariants):
         variable's name for that root. `T` is a matrix of series with ``order`` terms in the root, and
         transforms ``self.change_variable(x^s)``. :meth:`formal_solutions` gives the same information
         over the smallest fields.
+
+        INPUT:
+
+        - ``order`` -- (default: ``6``) a positive integer, the number of terms
+        - ``transformation`` -- (default: ``False``) whether to return `T` too
 
         EXAMPLES::
 

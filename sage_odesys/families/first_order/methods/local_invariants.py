@@ -158,6 +158,10 @@ class LocalInvariants(SystemData):
         parts is imaginary; with ``anti``, those at which it is real, also called singular directions.
         An angle is the argument of `x - p`, or of `x` at infinity. The list has a method ``plot``.
 
+        INPUT:
+
+        - ``anti`` -- (default: ``False``) whether to return the singular directions instead
+
         EXAMPLES::
 
             sage: from sage_odesys import examples
@@ -178,6 +182,10 @@ class LocalInvariants(SystemData):
         For a simple system (see :meth:`is_simple`) it is the determinant of the pencil, and the
         exponent of each regular solution is a root. Otherwise it is that of :meth:`simple_form`, and the
         roots are the exponents modulo the integers.
+
+        INPUT:
+
+        - ``name`` -- the name of the variable of the result
 
         EXAMPLES::
 
@@ -230,6 +238,10 @@ class LocalInvariants(SystemData):
     def regular_solutions(self, order: int = 6) -> FormalSolutions:
         """
         Return the formal solutions without an exponential part: one block, or none.
+
+        INPUT:
+
+        - ``order`` -- (default: ``6``) a positive integer, the number of terms
 
         EXAMPLES::
 

@@ -107,6 +107,10 @@ class OperatorArithmetic(Printed, RingElement):
         """
         Apply the operator to a rational function, a series or a symbolic expression.
 
+        INPUT:
+
+        - ``f`` -- a rational function, a series or a symbolic expression
+
         EXAMPLES::
 
             sage: from sage_odesys import DifferentialOperatorRing
@@ -223,6 +227,10 @@ class OperatorArithmetic(Printed, RingElement):
 
         The operators ``//`` and ``%`` give the two separately, and ``/`` gives `Q` if `R = 0`.
 
+        INPUT:
+
+        - ``other`` -- an operator or a function
+
         EXAMPLES::
 
             sage: from sage_odesys import DifferentialOperatorRing
@@ -241,6 +249,10 @@ class OperatorArithmetic(Printed, RingElement):
         """
         Return `Q` and `R` of lower order than ``other`` with ``self == other * Q + R``.
 
+        INPUT:
+
+        - ``other`` -- an operator or a function
+
         EXAMPLES::
 
             sage: from sage_odesys import DifferentialOperatorRing
@@ -257,6 +269,10 @@ class OperatorArithmetic(Printed, RingElement):
         """
         Return the monic greatest common right divisor, whose solutions are the common ones.
 
+        INPUT:
+
+        - ``other`` -- an operator or a function
+
         EXAMPLES::
 
             sage: from sage_odesys import DifferentialOperatorRing
@@ -271,6 +287,10 @@ class OperatorArithmetic(Printed, RingElement):
     def lclm(self: L, other: Any) -> L:
         """
         Return the monic least common left multiple, whose solutions are the sums of those of both operators.
+
+        INPUT:
+
+        - ``other`` -- an operator or a function
 
         EXAMPLES::
 

@@ -24,6 +24,10 @@ class OperatorSolutions(OperatorArithmetic):
         r"""
         Return the vectors `(y, y', \dots)` for the polynomials `y` that this operator maps to ``rhs`` or to zero.
 
+        INPUT:
+
+        - ``rhs`` -- a function, the right-hand side; by default zero
+
         EXAMPLES::
 
             sage: from sage_odesys import DifferentialOperatorRing
@@ -39,6 +43,10 @@ class OperatorSolutions(OperatorArithmetic):
         r"""
         Return the vectors `(y, y', \dots)` for the rational `y` that this operator maps to ``rhs`` or to zero.
 
+        INPUT:
+
+        - ``rhs`` -- a function, the right-hand side; by default zero
+
         EXAMPLES::
 
             sage: from sage_odesys import DifferentialOperatorRing
@@ -53,6 +61,10 @@ class OperatorSolutions(OperatorArithmetic):
     def parametrized_solutions(self, right_sides: Any) -> ParametrizedSolutions:
         r"""
         Return the vectors `(y, y', \dots)` and the constants `c` with `L y = \sum c_i b_i`, for rational `y`.
+
+        INPUT:
+
+        - ``right_sides`` -- the list of the functions `b_i`
 
         EXAMPLES::
 
@@ -87,6 +99,10 @@ class OperatorSolutions(OperatorArithmetic):
     def local_data(self, executor: Executor | None = None) -> LocalData:
         r"""
         Return the table of local invariants of the companion system, whose exponents are those of `(y, y', \dots)`.
+
+        INPUT:
+
+        - ``executor`` -- an executor of ``concurrent.futures``, which gets one task for each point
 
         EXAMPLES::
 

@@ -48,6 +48,10 @@ class SingularPoints(SystemData):
         The order at infinity may rise. With ``transformation=True``, return ``(form, T)``, where `T` is a
         polynomial matrix whose determinant vanishes only at poles of `A`.
 
+        INPUT:
+
+        - ``transformation`` -- (default: ``False``) whether to return `T` too
+
         ALGORITHM:
 
         The steps of :meth:`moser_form` over the residue field of each pole, lifted to polynomials (Barkatou 1995).

@@ -53,6 +53,10 @@ class Structure(Constructions):
         With `B` the matrix of ``other``, that is `T' = B T - T A`. Right-hand sides play no part. The basis is over
         the constants of both systems, and stays a basis over every larger field.
 
+        INPUT:
+
+        - ``other`` -- a system in the same variable
+
         EXAMPLES::
 
             sage: from sage_odesys import LinearDifferentialSystem
@@ -78,6 +82,11 @@ class Structure(Constructions):
 
         The answer is the same over K and over its algebraic closure. With ``transformation=True`` it is
         ``(True, T)`` with ``self.gauge_transform(T) == other``, or ``(False, None)``.
+
+        INPUT:
+
+        - ``other`` -- a system in the same variable
+        - ``transformation`` -- (default: ``False``) whether to return `T` too
 
         ALGORITHM:
 
@@ -118,6 +127,10 @@ class Structure(Constructions):
         The smallest summands come first. A summand may split further over an extension of K: that is so exactly
         when its eigenring has an element with an eigenvalue outside K. With ``transformation=True``, return
         ``(summands, T)``, where ``self.gauge_transform(T)`` is the direct sum.
+
+        INPUT:
+
+        - ``transformation`` -- (default: ``False``) whether to return `T` too
 
         ALGORITHM:
 
@@ -161,6 +174,10 @@ class Structure(Constructions):
         No block has a proper subsystem or quotient that exponential solutions span, and no singular element was found
         in its eigenring. So blocks of dimension up to three are irreducible over K(x). A larger block may be
         reducible, even if its eigenring is trivial. With ``transformation=True``, return ``(form, T)``.
+
+        INPUT:
+
+        - ``transformation`` -- (default: ``False``) whether to return `T` too
 
         EXAMPLES:
 

@@ -68,31 +68,85 @@ class SingularPoint(Printed, Value):
         return hash((self._kind, self._parts))
 
     def point(self) -> Any:
-        """Return the monic irreducible polynomial or ``oo``, as in ``singularities()``."""
+        """
+        Return the monic irreducible polynomial or ``oo``, as in ``singularities()``.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: origin, infinity = examples.modified_bessel(1/3).local_data()
+            sage: origin.point(), infinity.point()
+            (x, +Infinity)
+        """
         return Infinity if self._pole is None else self._pole
 
     def root(self) -> Scalar:
-        """Return the root of :meth:`point` at which the exponential parts and exponents are taken, or ``oo``."""
+        """
+        Return the root of :meth:`point` at which the exponential parts and exponents are taken, or ``oo``.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: origin, infinity = examples.modified_bessel(1/3).local_data()
+            sage: origin.root(), infinity.root()
+            (0, +Infinity)
+        """
         return Infinity if self._pole is None else -self._chart.coordinate.numerator()[0]
 
     @accessor
     def kind(self) -> str:
-        """Return ``'irregular'``, ``'regular'`` or, at a finite point with holomorphic solutions, ``'apparent'``."""
+        """
+        Return ``'irregular'``, ``'regular'`` or, at a finite point with holomorphic solutions, ``'apparent'``.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: origin, infinity = examples.modified_bessel(1/3).local_data()
+            sage: origin.kind(), infinity.kind()
+            ('regular', 'irregular')
+        """
         return self._kind
 
     def katz_invariant(self) -> Rational:
-        """Return the largest degree of an exponential part."""
+        """
+        Return the largest degree of an exponential part.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: origin, infinity = examples.modified_bessel(1/3).local_data()
+            sage: origin.katz_invariant(), infinity.katz_invariant()
+            (0, 1)
+        """
         return max(
             QQ(max((-k for k in p.exponential_part().exponents()), default=0)) / p.substitution()[1]
             for p in self._parts
         )
 
     def true_poincare_rank(self) -> int:
-        """Return the least Poincaré rank of an equivalent system."""
+        """
+        Return the least Poincaré rank of an equivalent system.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: origin, infinity = examples.modified_bessel(1/3).local_data()
+            sage: origin.true_poincare_rank(), infinity.true_poincare_rank()
+            (0, 1)
+        """
         return ZZ(self.katz_invariant().ceil())
 
     def exponential_parts(self) -> list[ExponentialPart]:
-        """Return one :class:`ExponentialPart` for each conjugacy class, zero included."""
+        """
+        Return one :class:`ExponentialPart` for each conjugacy class, zero included.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: origin, infinity = examples.modified_bessel(1/3).local_data()
+            sage: infinity.exponential_parts()
+            [exp(x), exp(-x)]
+        """
         return list(self._parts)
 
     def exponents(self, part: ExponentialPart | None = None) -> list[Any]:
@@ -102,6 +156,19 @@ class SingularPoint(Printed, Value):
         The list has repetitions. Exponents outside the field of the part appear as their irreducible
         polynomial. At a simple pole they are the eigenvalues of the residue. Elsewhere they are determined
         only modulo the integers, or modulo `1/s` for a part of ramification `s`.
+
+        INPUT:
+
+        - ``part`` -- one of :meth:`exponential_parts`; by default all
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: origin, infinity = examples.modified_bessel(1/3).local_data()
+            sage: origin.exponents()
+            [-4/3, -2/3]
+            sage: infinity.exponents(infinity.exponential_parts()[0])
+            [1/2]
         """
         if part is not None and part not in self._parts:
             raise ValueError(f"{part} is not one of the exponential parts at this point")

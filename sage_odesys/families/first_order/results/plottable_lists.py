@@ -26,7 +26,15 @@ def _pair(number: complex) -> tuple[float, float]:
 @storage.reader("singularities", 1)
 @protected
 class Singularities(list[Any]):
-    """A list of monic irreducible polynomials, perhaps followed by ``oo``."""
+    """
+    A list of monic irreducible polynomials, perhaps followed by ``oo``.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import examples
+        sage: examples.hypergeometric().singularities()
+        [x, x - 1, +Infinity]
+    """
 
     def __reduce__(self) -> tuple[Any, ...]:
         return storage.stored("singularities", 1, list(self))
@@ -34,6 +42,10 @@ class Singularities(list[Any]):
     def plot(self, **options: Any) -> Any:
         """
         Draw the roots in the complex plane; the ``options`` go to Sage's ``point2d``.
+
+        INPUT:
+
+        - ``options`` -- keyword arguments for the drawing, such as ``color``
 
         EXAMPLES::
 
@@ -67,7 +79,15 @@ class Singularities(list[Any]):
 @storage.reader("directions", 1)
 @protected
 class Directions(list[Any]):
-    r"""An increasing list of exact angles in `[0, 2\pi)`."""
+    r"""
+    An increasing list of exact angles in `[0, 2\pi)`.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import examples
+        sage: examples.airy().at(oo).stokes_directions()
+        [1/3*pi, pi, 5/3*pi]
+    """
 
     def __reduce__(self) -> tuple[Any, ...]:
         return storage.stored("directions", 1, list(self))
@@ -75,6 +95,10 @@ class Directions(list[Any]):
     def plot(self, **options: Any) -> Any:
         """
         Draw the rays; the ``options`` go to Sage's ``line2d``.
+
+        INPUT:
+
+        - ``options`` -- keyword arguments for the drawing, such as ``color``
 
         EXAMPLES::
 

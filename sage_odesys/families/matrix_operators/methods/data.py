@@ -215,6 +215,10 @@ class OperatorData(FunctionHolder):
 
         A matrix is mapped column by column.
 
+        INPUT:
+
+        - ``y`` -- a vector, a list or a matrix
+
         EXAMPLES::
 
             sage: from sage_odesys import MatrixDifferentialOperator
@@ -311,6 +315,10 @@ class OperatorData(FunctionHolder):
     def coefficients(self, derivation: str | None = None) -> list[SageMatrix]:
         """
         Return the matrices `A_0, A_1, ...` for ``derivation``, by default for the operator's own.
+
+        INPUT:
+
+        - ``derivation`` -- ``'d'`` or ``'theta'``
 
         EXAMPLES::
 
@@ -428,6 +436,11 @@ class OperatorData(FunctionHolder):
         The result keeps the name of the variable for `z`, and so do vectors and right-hand sides that are
         given to it. Its solutions print in the original variable. ``point`` is as for
         :meth:`LinearDifferentialSystem.at`.
+
+        INPUT:
+
+        - ``point`` -- a constant, an algebraic number, ``oo``, or an irreducible polynomial, one root of which is
+          adjoined
 
         EXAMPLES::
 

@@ -95,6 +95,13 @@ def partial_multiplicities(P: Any, eigenvalue: Any, variable: Any = None) -> lis
 
     The arguments are those of :func:`jordan_chains`, but ``P`` may have any shape and rank.
 
+    INPUT:
+
+    - ``P`` -- a matrix of polynomials, of any shape
+    - ``eigenvalue`` -- a constant, an algebraic number, ``oo``, or an irreducible polynomial, one root of which
+      is adjoined
+    - ``variable`` -- a generator or a name, needed when there are several symbols
+
     ALGORITHM:
 
     The lengths of the Jordan chains of a regular matrix, and else Sage's Smith form.
@@ -123,6 +130,12 @@ def minimal_basis(P: Any, side: str = "right", variable: Any = None) -> SageMatr
     Its vectors are the columns of `B` with `P B = 0` for the ``side`` ``'right'``, and the rows of `B` with
     `B P = 0` for ``'left'``.
 
+    INPUT:
+
+    - ``P`` -- a matrix of polynomials, of any shape
+    - ``side`` -- (default: ``'right'``) ``'right'`` or ``'left'``
+    - ``variable`` -- a generator or a name, needed when there are several symbols
+
     ALGORITHM:
 
     Sage's ``minimal_kernel_basis``.
@@ -146,6 +159,12 @@ def minimal_basis(P: Any, side: str = "right", variable: Any = None) -> SageMatr
 def minimal_indices(P: Any, side: str = "right", variable: Any = None) -> list[int]:
     """
     Return the degrees of the vectors of :func:`minimal_basis`, sorted. They do not depend on the basis.
+
+    INPUT:
+
+    - ``P`` -- a matrix of polynomials, of any shape
+    - ``side`` -- (default: ``'right'``) ``'right'`` or ``'left'``
+    - ``variable`` -- a generator or a name, needed when there are several symbols
 
     EXAMPLES::
 

@@ -40,6 +40,11 @@ class OperatorLocalMethods(ReducedForms):
 
         With ``k``, the operator is written in `x^k \theta`. ``name`` is that of the variable of the result.
 
+        INPUT:
+
+        - ``name`` -- the name of the variable of the result
+        - ``k`` -- (default: ``0``) a nonnegative integer
+
         EXAMPLES::
 
             sage: from sage_odesys import *
@@ -54,6 +59,10 @@ class OperatorLocalMethods(ReducedForms):
     def is_simple(self, k: int = 0) -> bool:
         """
         Return whether :meth:`indicial_matrix` is square with a nonzero determinant.
+
+        INPUT:
+
+        - ``k`` -- (default: ``0``) a nonnegative integer
 
         EXAMPLES::
 
@@ -71,6 +80,11 @@ class OperatorLocalMethods(ReducedForms):
 
         Its degree is the number of regular solutions, and its roots are their exponents. For `k > 0`, a nonzero
         root `\lambda` belongs to solutions `\exp(\int \lambda / x^{k+1} + \dots)`.
+
+        INPUT:
+
+        - ``name`` -- the name of the variable of the result
+        - ``k`` -- (default: ``0``) a nonnegative integer
 
         EXAMPLES::
 
@@ -177,6 +191,11 @@ class OperatorLocalMethods(ReducedForms):
         `U` and `V` are invertible matrices of functions, so no solution is added. For higher orders they
         need not exist. With ``transformation``, return ``(form, U, V)``.
 
+        INPUT:
+
+        - ``k`` -- (default: ``0``) a nonnegative integer
+        - ``transformation`` -- (default: ``False``) whether to return the multipliers too
+
         ALGORITHM:
 
         SimpleForm of El Bacha (2011, chapter 4). The leading coefficient may be singular.
@@ -260,6 +279,13 @@ class OperatorLocalMethods(ReducedForms):
         Return all formal solutions of `L y = 0`, as :class:`FormalSolutions` in the unknowns `y`.
 
         The arguments are those of :meth:`regular_solutions`.
+
+        INPUT:
+
+        - ``order`` -- (default: ``6``) a positive integer, the number of terms
+        - ``rhs`` -- a vector `f`; the result then holds a particular solution of `L y = f`, or says that there is
+          none
+        - ``point`` -- where to solve, as for :meth:`at`; it moves ``rhs`` too
 
         ALGORITHM:
 

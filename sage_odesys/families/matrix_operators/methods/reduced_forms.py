@@ -98,6 +98,10 @@ class ReducedForms(OperatorData):
 
         The orders of its nonzero rows do not depend on `U`, up to a permutation.
 
+        INPUT:
+
+        - ``transformation`` -- (default: ``False``) whether to return the multipliers too
+
         ALGORITHM:
 
         A relation between the leading vectors lowers the order of one row (Beckermann, Cheng and Labahn 2006;
@@ -128,6 +132,10 @@ class ReducedForms(OperatorData):
     def column_reduced_form(self, transformation: bool = False) -> Any:
         """
         Return a column reduced `L V`, where `V` is unimodular; with ``transformation``, return ``(form, V)``.
+
+        INPUT:
+
+        - ``transformation`` -- (default: ``False``) whether to return the multipliers too
 
         ALGORITHM:
 
@@ -161,6 +169,11 @@ class ReducedForms(OperatorData):
         Rows and columns are sorted by decreasing order. The sum of the orders does not depend on the
         algorithm if the operator is square of full rank, but the orders themselves do.
 
+        INPUT:
+
+        - ``algorithm`` -- (default: ``'blocks'``) ``'blocks'`` or ``'alternate'``
+        - ``transformation`` -- (default: ``False``) whether to return the multipliers too
+
         ALGORITHM:
 
         ``'blocks'`` brings a row reduced form into block shape in polynomial time, and ``'alternate'`` reduces
@@ -193,6 +206,10 @@ class ReducedForms(OperatorData):
         The diagonal blocks of `M` have invertible leading coefficients and decreasing orders, and every other
         block has a lower order than the diagonal blocks in its row and in its column. The form is not unique.
         With ``transformation``, return ``(form, U, V)``.
+
+        INPUT:
+
+        - ``transformation`` -- (default: ``False``) whether to return the multipliers too
 
         ALGORITHM:
 

@@ -176,6 +176,10 @@ class Decoupling(Value):
 
         `M` is square and column reduced, of order 1 if `L` is, and `B` is an invertible diagonal matrix of functions.
 
+        INPUT:
+
+        - ``transformation`` -- (default: ``False``) whether to return the multipliers too
+
         EXAMPLES::
 
             sage: from sage_odesys import *

@@ -219,6 +219,10 @@ class PerturbedData(Element):
         r"""
         Return the system for `Z`, where `Y = T Z` and `T` is rational in `x` and `\varepsilon`.
 
+        INPUT:
+
+        - ``T`` -- an invertible square matrix or list of rows
+
         EXAMPLES::
 
             sage: from sage_odesys import PerturbedSystem
@@ -243,6 +247,10 @@ class PerturbedData(Element):
         r"""
         Return the system with the matrix `A - u`, for `Z` with `Y = \exp(\int u \, dx) Z`.
 
+        INPUT:
+
+        - ``u`` -- a rational function of the variable and the parameter
+
         EXAMPLES::
 
             sage: from sage_odesys import PerturbedSystem
@@ -256,6 +264,10 @@ class PerturbedData(Element):
     def change_variable(self: S, f: Any) -> S:
         r"""
         Return the system after the substitution of `f(x, \varepsilon)` for `x`: its matrix is `A(f) f'`.
+
+        INPUT:
+
+        - ``f`` -- a rational function of the variable and the parameter
 
         EXAMPLES::
 
@@ -285,6 +297,10 @@ class PerturbedData(Element):
         That root is the symbol ``eps_root<d>``, after the name of the parameter. All ranks, orders and slopes
         still refer to `\varepsilon`. An entry of `A` or of `T` may contain such a symbol.
 
+        INPUT:
+
+        - ``d`` -- a positive integer
+
         EXAMPLES::
 
             sage: from sage_odesys import PerturbedSystem
@@ -310,6 +326,11 @@ class PerturbedData(Element):
         ``point`` is a constant, an algebraic number, ``oo``, or an irreducible polynomial, one root of
         which is then adjoined to the constants.
 
+        INPUT:
+
+        - ``point`` -- a constant, an algebraic number, ``oo``, or an irreducible polynomial, one root of which is
+          adjoined
+
         EXAMPLES::
 
             sage: from sage_odesys import PerturbedSystem
@@ -328,6 +349,12 @@ class PerturbedData(Element):
 
         The new variable keeps the name `x`. The exponent ``rho`` is a positive rational number; if it is no integer,
         the entries are written in a root of the parameter, as after :meth:`ramify`.
+
+        INPUT:
+
+        - ``rho`` -- a positive rational number
+        - ``p`` -- (default: ``0``) a constant, an algebraic number, ``oo``, or an irreducible polynomial, one root
+          of which is adjoined
 
         EXAMPLES::
 

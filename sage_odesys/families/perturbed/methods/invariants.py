@@ -149,6 +149,11 @@ class PerturbedInvariants(PerturbedData):
 
         `T` is a polynomial in `\varepsilon` over K(x), and the identity if there is nothing to gain.
 
+        INPUT:
+
+        - ``algorithm`` -- (default: ``'moser'``) ``"moser"`` or ``"lattice"``
+        - ``transformation`` -- (default: ``False``) whether to return `T` too
+
         ALGORITHM:
 
         - ``"moser"`` -- Moser steps over K(x) (Maddah 2015, section 5.5), which also give the least `r`. For `h = 1`
@@ -246,6 +251,11 @@ class PerturbedInvariants(PerturbedData):
         There is one block for each irreducible factor over K(x) of the characteristic polynomial of `A_0`;
         :meth:`outer_solutions` goes on to adjoin roots. `T` is a series up to `O(\varepsilon^{order})` with
         an invertible first term. A system without a pole stays one block.
+
+        INPUT:
+
+        - ``order`` -- (default: ``4``) a positive integer, the power of the parameter in the O-term
+        - ``transformation`` -- (default: ``False``) whether to return `T` too
 
         ALGORITHM:
 

@@ -54,6 +54,13 @@ def leading_exponents(M: Any, variable: Any = None, point: Any = 0) -> list[Rati
     """
     Return the valuations of the eigenvalues of ``M``, sorted and with repetition; ``oo`` for an eigenvalue zero.
 
+    INPUT:
+
+    - ``M`` -- a square matrix or list of rows
+    - ``variable`` -- a generator or a name, needed when there are several symbols
+    - ``point`` -- (default: ``0``) a constant, an algebraic number, ``oo``, or an irreducible polynomial, one
+      root of which is adjoined
+
     ALGORITHM:
 
     The Newton polygon of the characteristic polynomial.
@@ -78,6 +85,14 @@ def eigenvalue_expansions(M: Any, order: int = 6, variable: Any = None, point: A
     An eigenvalue with the leading exponent `v` is given up to `O(x^{v + order})`, and further if it takes
     more terms to tell it from another one. For a matrix of series, where it cannot be decided whether two eigenvalues
     are equal, the multiplicity counts those that share all the terms given.
+
+    INPUT:
+
+    - ``M`` -- a square matrix or list of rows
+    - ``order`` -- (default: ``6``) a positive integer, the number of terms
+    - ``variable`` -- a generator or a name, needed when there are several symbols
+    - ``point`` -- (default: ``0``) a constant, an algebraic number, ``oo``, or an irreducible polynomial, one
+      root of which is adjoined
 
     ALGORITHM:
 
@@ -131,6 +146,13 @@ def tropical_exponents(M: Any, variable: Any = None, point: Any = 0) -> list[Rat
     The sum of the first `k` is at most that of the first `k` leading exponents, with equality if the leading
     coefficients of the entries are generic. A similarity can change them.
 
+    INPUT:
+
+    - ``M`` -- a square matrix or list of rows
+    - ``variable`` -- a generator or a name, needed when there are several symbols
+    - ``point`` -- (default: ``0``) a constant, an algebraic number, ``oo``, or an irreducible polynomial, one
+      root of which is adjoined
+
     ALGORITHM:
 
     One optimal assignment for each vertex and each edge of the polygon (Maddah 2015, section 2.1).
@@ -167,6 +189,14 @@ def lidskii_terms(
 ) -> list[tuple[Scalar, Rational, Polynomial]]:
     r"""
     Return the first terms of the eigenvalues of `M = x^v (M_0 + M_1 x + \dots)` by Lidskii's theorem.
+
+    INPUT:
+
+    - ``M`` -- a square matrix or list of rows
+    - ``variable`` -- a generator or a name, needed when there are several symbols
+    - ``point`` -- (default: ``0``) a constant, an algebraic number, ``oo``, or an irreducible polynomial, one
+      root of which is adjoined
+    - ``eigenvalue`` -- an eigenvalue of `M_0`; by default all
 
     OUTPUT: a triple `(\lambda, 1/m, P)` for each eigenvalue `\lambda` of `M_0`, up to conjugacy, and each size `m`
     of its Jordan blocks. For each root `\mu` of `P`, one eigenvalue is `x^v (\lambda + \mu x^{1/m} + o(x^{1/m}))`.
@@ -243,6 +273,14 @@ def similarity_reduced_form(M: Any, variable: Any = None, point: Any = 0, transf
     With ``transformation`` the result is the pair ``(form, T)``, both in the local coordinate; `T` is a polynomial.
     For the form, `x^r \det(\lambda - M_0/x - M_1)` at `x = 0` is a nonzero polynomial, and each of its roots
     `\mu` gives an eigenvalue `\mu x^{v+1} + o(x^{v+1})`. A nonzero nilpotent matrix has no such form.
+
+    INPUT:
+
+    - ``M`` -- a square matrix or list of rows
+    - ``variable`` -- a generator or a name, needed when there are several symbols
+    - ``point`` -- (default: ``0``) a constant, an algebraic number, ``oo``, or an irreducible polynomial, one
+      root of which is adjoined
+    - ``transformation`` -- (default: ``False``) whether to return `T` too
 
     ALGORITHM:
 

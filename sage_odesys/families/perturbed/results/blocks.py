@@ -84,19 +84,49 @@ class ExponentialIntegrand(ConjugacyClass):
 
     @accessor
     def ramification(self) -> int:
-        r"""Return the `s` for which the series are written in `\varepsilon^{1/s}`."""
+        r"""
+        Return the `s` for which the series are written in `\varepsilon^{1/s}`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PerturbedSystem
+            sage: R.<x, eps> = QQ[]
+            sage: [u] = PerturbedSystem([[0, 1], [x/eps^3, 0]], x, eps).exponential_integrands()
+            sage: u.ramification()
+            2
+        """
         return ZZ(self._s)
 
     @accessor
     def integrand(self) -> Function:
-        r"""Return `u`, a Laurent polynomial in `\varepsilon^{1/s}` with negative powers only."""
+        r"""
+        Return `u`, a Laurent polynomial in `\varepsilon^{1/s}` with negative powers only.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PerturbedSystem
+            sage: R.<x, eps> = QQ[]
+            sage: [u] = PerturbedSystem([[0, 1], [x/eps^3, 0]], x, eps).exponential_integrands()
+            sage: u.integrand(), u.field().modulus()
+            (a*eps_root2^-3, a^2 - x)
+        """
         return self._u
 
     def _terms(self, f: Function) -> dict[Rational, Scalar]:
         return {QQ(k) / self._s: c for k, c in terms_of(f)}
 
     def terms(self) -> dict[Rational, Scalar]:
-        r"""Return the nonzero coefficients of `u`, keyed by the exponent of `\varepsilon`."""
+        r"""
+        Return the nonzero coefficients of `u`, keyed by the exponent of `\varepsilon`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PerturbedSystem
+            sage: R.<x, eps> = QQ[]
+            sage: [u] = PerturbedSystem([[0, 1], [x/eps^3, 0]], x, eps).exponential_integrands()
+            sage: u.terms()
+            {-3/2: a}
+        """
         return self._terms(self._u)
 
     def _quadratures(self) -> list[Quadrature]:
@@ -110,7 +140,17 @@ class ExponentialIntegrand(ConjugacyClass):
         return SR(sum(convert(c) * eps**exponent for exponent, c in self._terms(f).items()))
 
     def symbolic_integrands(self) -> list[Expression]:
-        """Return all conjugates of `u` in the symbolic ring."""
+        """
+        Return all conjugates of `u` in the symbolic ring.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PerturbedSystem
+            sage: R.<x, eps> = QQ[]
+            sage: [u] = PerturbedSystem([[0, 1], [x/eps^3, 0]], x, eps).exponential_integrands()
+            sage: u.symbolic_integrands()
+            [sqrt(x)/eps^(3/2), -sqrt(x)/eps^(3/2)]
+        """
         return [self._expression(self._u, quadrature.expression) for quadrature in self._quadratures()]
 
     def _series_text(self, style: Style, f: Function) -> str:
@@ -184,15 +224,43 @@ class PerturbedBlock(ExponentialIntegrand):
 
     @accessor
     def order(self) -> int:
-        r"""Return the `N` for which `R` is given up to `O(\varepsilon^N)`."""
+        r"""
+        Return the `N` for which `R` is given up to `O(\varepsilon^N)`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: block = examples.weber().outer_solutions(2)[0]
+            sage: block.order()
+            2
+        """
         return ZZ(self._order)
 
     def matrix(self) -> SageMatrix:
-        """Return `R`, the matrix of the system that remains."""
+        """
+        Return `R`, the matrix of the system that remains.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: block = examples.weber().outer_solutions(2)[0]
+            sage: block.matrix()
+            [-1/2/x - 3/8/x^3*eps + O(eps^2)]
+        """
         return function_matrices.to_sage(self._cut(self._rest))
 
     def transformation(self) -> SageMatrix:
-        """Return `T`, with the further terms that the poles of `A` and of the inverse transformation call for."""
+        """
+        Return `T`, with the further terms that the poles of `A` and of the inverse transformation call for.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: block = examples.weber().outer_solutions(2)[0]
+            sage: block.transformation()
+            [                            1 + O(eps^3)]
+            [x - 1/2/x*eps - 3/8/x^3*eps^2 + O(eps^3)]
+        """
         return function_matrices.to_sage(self._columns)
 
     def _scalar(self, what: str) -> Function:
@@ -203,7 +271,16 @@ class PerturbedBlock(ExponentialIntegrand):
         return self._with_integrand(self._cut(self._rest))[0][0]
 
     def wkb_terms(self) -> dict[Rational, Scalar]:
-        r"""Return the nonzero coefficients of `u + R` for a scalar block, keyed by the exponent of `\varepsilon`."""
+        r"""
+        Return the nonzero coefficients of `u + R` for a scalar block, keyed by the exponent of `\varepsilon`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: block = examples.weber().outer_solutions(2)[0]
+            sage: block.wkb_terms()
+            {-1: x, 0: -1/2/x, 1: -3/8/x^3}
+        """
         return self._terms(self._scalar("wkb_terms()"))
 
     def symbolic(self) -> SageMatrix:
@@ -211,6 +288,13 @@ class PerturbedBlock(ExponentialIntegrand):
         Return the solutions of a scalar block over the symbolic ring, a column for each conjugate, without O-terms.
 
         Rational terms and fractional powers of `x` are integrated; other integrals are left unevaluated.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: block = examples.weber().outer_solutions(2)[0]
+            sage: block.symbolic()[0, 0]
+            e^(1/2*x^2/eps + 3/16*eps/x^2)/sqrt(x)
         """
         terms, eps = self._terms(self._scalar("symbolic()")), SR.var(self._frame.parameter)
         columns = []
@@ -230,6 +314,18 @@ class PerturbedBlock(ExponentialIntegrand):
 
         Here `u + R = \varepsilon^{-h} \sum B_l \varepsilon^l`, and `v` is the valuation at ``p``, on any branch. If
         `u = 0`, then `v(B_0)` is taken to be at most `-1`. See :meth:`PerturbedSolutions.restraining_index`.
+
+        INPUT:
+
+        - ``p`` -- (default: ``0``) a constant, an algebraic number, ``oo``, or an irreducible polynomial, one root
+          of which is adjoined
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: block = examples.weber().outer_solutions(2)[0]
+            sage: block.restraining_index()
+            -2
         """
         point = self._system._read_point(p)
         local = self._frame.with_constants(point.constants).in_x
@@ -246,7 +342,16 @@ class PerturbedBlock(ExponentialIntegrand):
         return turning.restraining_index(terms, self._frame.in_x.field, valuation, -1 if point.is_infinite else 1)
 
     def verify(self) -> bool:
-        """Substitute into the system, and check that the columns of `T` and their conjugates are independent."""
+        """
+        Substitute into the system, and check that the columns of `T` and their conjugates are independent.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: block = examples.weber().outer_solutions(2)[0]
+            sage: block.verify()
+            True
+        """
         check_blocks(self._system._rows, self._frame.variable, [self._claim()], self._order * self._frame.root)
         return True
 

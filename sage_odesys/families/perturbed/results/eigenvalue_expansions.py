@@ -64,25 +64,75 @@ class EigenvalueExpansion(ConjugacyClass):
 
     @accessor
     def substitution(self) -> tuple[Scalar, int]:
-        """Return `(c, s)` such that the local coordinate is `c t^s`."""
+        """
+        Return `(c, s)` such that the local coordinate is `c t^s`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import eigenvalue_expansions
+            sage: R.<x> = QQ[]
+            sage: [value] = eigenvalue_expansions([[x, 1], [x, 0]], order=2)
+            sage: value.substitution()
+            (1, 2)
+        """
         return self._c, ZZ(self._s)
 
     @accessor
     def series(self) -> Function:
-        """Return the Laurent series in `t`, with its O-term; the eigenvalue zero has none."""
+        """
+        Return the Laurent series in `t`, with its O-term; the eigenvalue zero has none.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import eigenvalue_expansions
+            sage: R.<x> = QQ[]
+            sage: [value] = eigenvalue_expansions([[x, 1], [x, 0]], order=2)
+            sage: value.series()
+            t + 1/2*t^2 + 1/8*t^3 + O(t^5)
+        """
         return self._series
 
     def leading_exponent(self) -> Rational:
-        """Return the valuation in the local coordinate, which is ``oo`` for the eigenvalue zero."""
+        """
+        Return the valuation in the local coordinate, which is ``oo`` for the eigenvalue zero.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import eigenvalue_expansions
+            sage: R.<x> = QQ[]
+            sage: [value] = eigenvalue_expansions([[x, 1], [x, 0]], order=2)
+            sage: value.leading_exponent()
+            1/2
+        """
         return QQ(self._series.valuation()) / self._s if self._series else Infinity
 
     def symbolic(self) -> list[Expression]:
-        """Return all conjugates in the symbolic ring, in the user's variable and without O-terms."""
+        """
+        Return all conjugates in the symbolic ring, in the user's variable and without O-terms.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import eigenvalue_expansions
+            sage: R.<x> = QQ[]
+            sage: [value] = eigenvalue_expansions([[x, 1], [x, 0]], order=2)
+            sage: value.symbolic()
+            [1/8*x^(3/2) + 1/2*x + sqrt(x), -1/8*x^(3/2) + 1/2*x - sqrt(x)]
+        """
         notation, terms = Notation.at(self._chart, self._c, self._s), in_one_variable(self._series)
         return [notation.symbolic(terms, *choice) for choice in notation.conjugations(self.field(), self._constants)]
 
     def verify(self) -> bool:
-        """Check on the characteristic polynomial that as many eigenvalues as stated have this expansion."""
+        """
+        Check on the characteristic polynomial that as many eigenvalues as stated have this expansion.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import eigenvalue_expansions
+            sage: R.<x> = QQ[]
+            sage: [value] = eigenvalue_expansions([[x, 1], [x, 0]], order=2)
+            sage: value.verify()
+            True
+        """
         check_classes(self._rows, [self])
         return True
 
@@ -132,11 +182,31 @@ class EigenvalueExpansions(ClassSequence[EigenvalueExpansion]):
         return (self._members,)
 
     def symbolic(self) -> list[Expression]:
-        """Return all eigenvalues in the symbolic ring, with repetition and without O-terms."""
+        """
+        Return all eigenvalues in the symbolic ring, with repetition and without O-terms.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import eigenvalue_expansions
+            sage: R.<x> = QQ[]
+            sage: values = eigenvalue_expansions([[1, x], [x, 0]], order=3)
+            sage: values.symbolic()
+            [x^2 + 1, x^4 - x^2]
+        """
         return [f for value in self._members for f in value.symbolic() for _ in range(value.multiplicity())]
 
     def verify(self) -> bool:
-        """Check each class on the characteristic polynomial, that the classes are disjoint, and the count."""
+        """
+        Check each class on the characteristic polynomial, that the classes are disjoint, and the count.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import eigenvalue_expansions
+            sage: R.<x> = QQ[]
+            sage: values = eigenvalue_expansions([[1, x], [x, 0]], order=3)
+            sage: values.verify()
+            True
+        """
         rows = self._members[0]._rows
         if self.dimension() != len(rows):
             raise VerificationError(f"there are {self.dimension()} eigenvalues, not {len(rows)}")

@@ -39,6 +39,10 @@ class EpsPolygon(NewtonPolygon):
 
         Its roots are the `X` for which an exponential integrand starts with `X \varepsilon^{-s}`.
 
+        INPUT:
+
+        - ``slope`` -- a rational number, one of :meth:`slopes`
+
         EXAMPLES::
 
             sage: from sage_odesys import PerturbedSystem
@@ -93,6 +97,10 @@ class TurningPointPolygon(NewtonPolygon):
         """
         Return the slopes in increasing order. The lengths are fractions, so there is no ``repetition``.
 
+        INPUT:
+
+        - ``repetition`` -- (default: ``False``) must be false
+
         EXAMPLES::
 
             sage: from sage_odesys import PerturbedSystem
@@ -136,6 +144,10 @@ class TurningPointPolygon(NewtonPolygon):
         Return the polynomial of the steepest edge of the `\varepsilon`-polygon after the stretching of an edge.
 
         It belongs to the system without its trace, and needs a positive exponential order.
+
+        INPUT:
+
+        - ``slope`` -- a rational number, one of :meth:`slopes`
 
         EXAMPLES::
 

@@ -66,16 +66,40 @@ class PerturbedSolutions(ClassSequence[PerturbedBlock]):
         return self._system, self._members, self._order
 
     def system(self) -> Any:
-        """Return the system that is solved; for inner solutions, the stretched one."""
+        """
+        Return the system that is solved; for inner solutions, the stretched one.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: examples.weber().inner_solutions(1/2, 1).system() == examples.weber().stretch(1/2)
+            True
+        """
         return self._system
 
     @accessor
     def order(self) -> int:
-        r"""Return the `N` for which the reduction holds up to `O(\varepsilon^N)`."""
+        r"""
+        Return the `N` for which the reduction holds up to `O(\varepsilon^N)`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: examples.weber().outer_solutions(3).order()
+            3
+        """
         return ZZ(self._order)
 
     def ramification(self) -> int:
-        r"""Return the least `d` such that all blocks are series in `\varepsilon^{1/d}`."""
+        r"""
+        Return the least `d` such that all blocks are series in `\varepsilon^{1/d}`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: examples.weber().outer_solutions().ramification()
+            1
+        """
         return ZZ(lcm(*(block.ramification() for block in self._members)))
 
     def restraining_index(self, p: Any = 0) -> Rational:
@@ -84,6 +108,11 @@ class PerturbedSolutions(ClassSequence[PerturbedBlock]):
 
         If it is negative, the terms of the blocks decrease for `|x - p| \gg |\varepsilon|^{-1/\sigma}`.
         It belongs to these blocks and to this order: more terms can lower it, and it is not known to be an invariant.
+
+        INPUT:
+
+        - ``p`` -- (default: ``0``) a constant, an algebraic number, ``oo``, or an irreducible polynomial, one root
+          of which is adjoined
 
         EXAMPLES::
 

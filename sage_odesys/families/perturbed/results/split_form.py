@@ -76,29 +76,92 @@ class PerturbedSplitForm(Value):
 
     @accessor
     def dimension(self) -> int:
-        """Return the number of unknowns."""
+        """
+        Return the number of unknowns.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: S = examples.weber()
+            sage: form = S.split_form(2)
+            sage: form.dimension()
+            2
+        """
         return ZZ(len(self._transformation))
 
     def matrix(self) -> SageMatrix:
-        """Return the block diagonal matrix `B`."""
+        """
+        Return the block diagonal matrix `B`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: S = examples.weber()
+            sage: form = S.split_form(2)
+            sage: form.matrix()
+            [ x*eps^-1 - 1/2/x + O(eps)                          0]
+            [                         0 -x*eps^-1 - 1/2/x + O(eps)]
+        """
         return function_matrices.to_sage(self._rows())
 
     def blocks(self) -> list[SageMatrix]:
-        """Return the diagonal blocks of `B`."""
+        """
+        Return the diagonal blocks of `B`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: S = examples.weber()
+            sage: form = S.split_form(2)
+            sage: [block[0, 0] for block in form.blocks()]
+            [x*eps^-1 - 1/2/x + O(eps), -x*eps^-1 - 1/2/x + O(eps)]
+        """
         return [function_matrices.to_sage(block) for block in self._blocks]
 
     def transformation(self) -> SageMatrix:
-        """Return the series `T` with `T' + T B = A T`."""
+        """
+        Return the series `T` with `T' + T B = A T`.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: S = examples.weber()
+            sage: form = S.split_form(2)
+            sage: form.transformation()
+            [             1 + O(eps^2)              1 + O(eps^2)]
+            [ x - 1/2/x*eps + O(eps^2) -x - 1/2/x*eps + O(eps^2)]
+        """
         return function_matrices.to_sage(self._transformation)
 
     def truncation(self) -> Any:
-        """Return the :class:`PerturbedSystem` whose matrix has the known terms of `B` and no others."""
+        """
+        Return the :class:`PerturbedSystem` whose matrix has the known terms of `B` and no others.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: S = examples.weber()
+            sage: form = S.split_form(2)
+            sage: form.truncation().matrix()
+            [ (x^2 - 1/2*eps)/(x*eps)                        0]
+            [                       0 (-x^2 - 1/2*eps)/(x*eps)]
+        """
         system = self._system
         entries = [system._frame.in_t.element(functions.known_part(f)) for row in self._rows() for f in row]
         return system._from_matrix(system._matrix(entries))
 
     def verify(self) -> bool:
-        """Substitute, and check that `T` is invertible and that the leading blocks share no eigenvalue."""
+        """
+        Substitute, and check that `T` is invertible and that the leading blocks share no eigenvalue.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import examples
+            sage: S = examples.weber()
+            sage: form = S.split_form(2)
+            sage: form.verify()
+            True
+        """
         rows, claim = self._system._rows, Claim(self._transformation, self._rows())
         check_splitting(rows, self._system._frame.variable, claim, self._blocks, pole_order(rows))
         return True

@@ -134,6 +134,11 @@ class PfaffianData(Element):
         """
         Write the list of the matrices to a Mathematica (``.m``) or Maple (``.mpl``) file, for :func:`read_system`.
 
+        INPUT:
+
+        - ``path`` -- the name of a file
+        - ``format`` -- ``"mathematica"`` or ``"maple"``; by default the suffix tells
+
         EXAMPLES::
 
             sage: from sage_odesys import PfaffianSystem, read_system
@@ -231,6 +236,10 @@ class PfaffianData(Element):
         r"""
         Return the system for `Z`, where `Y = T Z`. Its matrices are `T^{-1} (A_i T - \partial_i T)`.
 
+        INPUT:
+
+        - ``T`` -- an invertible square matrix or list of rows
+
         EXAMPLES::
 
             sage: from sage_odesys import PfaffianSystem
@@ -254,6 +263,10 @@ class PfaffianData(Element):
 
         The form `\sum u_i dx_i` must be closed. If the leading matrix of `A_i` has the single eigenvalue
         `g`, then `u_i = g / x_i^{p_i+1}` makes it nilpotent (Maddah 2015, section 7.1.5).
+
+        INPUT:
+
+        - ``u`` -- a list with a rational function for each variable
 
         EXAMPLES::
 

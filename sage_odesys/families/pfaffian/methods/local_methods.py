@@ -98,6 +98,10 @@ class PfaffianLocalMethods(PfaffianData):
         """
         Return `A_{i,0}`, the value of `x_i^{p_i+1} A_i` at `x_i = 0`, for a variable ``i``.
 
+        INPUT:
+
+        - ``i`` -- a variable: its generator, its name, or its position from 0 on
+
         EXAMPLES::
 
             sage: from sage_odesys import PfaffianSystem
@@ -158,6 +162,11 @@ class PfaffianLocalMethods(PfaffianData):
         Return whether the transformation `Y = T Z` keeps the normal crossings and raises no Poincaré rank.
 
         With ``weakly=True``, only the normal crossings count (Maddah 2015, definitions 7.1 and 7.2).
+
+        INPUT:
+
+        - ``T`` -- an invertible square matrix or list of rows
+        - ``weakly`` -- (default: ``False``) whether only the normal crossings count
 
         EXAMPLES::
 
@@ -247,6 +256,11 @@ class PfaffianLocalMethods(PfaffianData):
         `A_{i,0}` generate a free module over the power series, as they always do in two variables (Maddah 2015,
         section 8.3); otherwise ``ValueError`` is raised.
 
+        INPUT:
+
+        - ``i`` -- a variable: its generator, its name, or its position from 0 on
+        - ``transformation`` -- (default: ``False``) whether to return `T` too
+
         EXAMPLES::
 
             sage: from sage_odesys import PfaffianSystem
@@ -272,6 +286,10 @@ class PfaffianLocalMethods(PfaffianData):
         """
         Return whether the nonzero columns of `A_{i,0}` come first and are independent, for a variable ``i``.
 
+        INPUT:
+
+        - ``i`` -- a variable: its generator, its name, or its position from 0 on
+
         EXAMPLES::
 
             sage: from sage_odesys import PfaffianSystem
@@ -296,6 +314,10 @@ class PfaffianLocalMethods(PfaffianData):
 
         With ``transformation=True``, return ``(form, T)`` with an exact, compatible `T`. In two variables, the
         ranks of the leading matrices are minimal too, wherever `p_i > 0`.
+
+        INPUT:
+
+        - ``transformation`` -- (default: ``False``) whether to return `T` too
 
         ALGORITHM:
 

@@ -107,6 +107,10 @@ class PfaffianFormalBlock(PfaffianExponentialPart):
         """
         Return the `C_i` of one variable, which is given as a generator, a name, or a position from 0 on.
 
+        INPUT:
+
+        - ``i`` -- a variable: its generator, its name, or its position from 0 on
+
         EXAMPLES::
 
             sage: from sage_odesys import PfaffianSystem
@@ -133,6 +137,10 @@ class PfaffianFormalBlock(PfaffianExponentialPart):
 
         Each column is known for ``s * order`` total degrees from its own valuation on, where `s` is the
         largest `s_i`. The default order is the one given to the solver; a larger one continues the same series.
+
+        INPUT:
+
+        - ``order`` -- a positive integer; by default the order given to the solver
 
         EXAMPLES::
 

@@ -83,7 +83,17 @@ class PfaffianExponentialClass(ExponentialClass):
 
     @accessor
     def logarithmic_derivative(self) -> tuple[Function, ...]:
-        """Return the `u_i`, one for each variable. They are zero for the rational solutions."""
+        """
+        Return the `u_i`, one for each variable. They are zero for the rational solutions.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import PfaffianSystem
+            sage: R.<x, y> = QQ[]
+            sage: [solutions] = PfaffianSystem([[[y]], [[x]]], [x, y]).exponential_solutions()
+            sage: solutions.logarithmic_derivative()
+            (y, x)
+        """
         return self._u
 
     def _check_substitution(self) -> None:
