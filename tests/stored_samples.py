@@ -59,3 +59,7 @@ RESULTS = {
     "pfaffian-rational": lambda: PfaffianSystem([[[1 / u]], [[2 / v]]], [u, v]).rational_solutions(),
     "pfaffian-exponential": lambda: INPUTS["pfaffian"].exponential_solutions(),
 }
+
+
+#: The construction of the parent of a system: by the path of its functor's class, and through ``storage``.
+FUNCTORS = ["construction-by-path", "construction"]

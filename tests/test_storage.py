@@ -1,13 +1,15 @@
 """What users stored with a release opens whole."""
 
+import pickle
 from pathlib import Path
 
 import pytest
 from sage.all import latex, load
 from sage.version import version
 
+import sage_odesys
 from sage_odesys import read_system, storage
-from tests.stored_samples import INPUTS, RESULTS
+from tests.stored_samples import FUNCTORS, INPUTS, RESULTS
 
 FOLDER = Path(__file__).parent / "data" / "pickles"
 needs_recent_sage = pytest.mark.skipif(
@@ -58,7 +60,7 @@ def test_every_format_has_a_sample(monkeypatch):
         return restore(kind, version, state)
 
     monkeypatch.setattr(storage, "restore", recording)
-    for name in (*INPUTS, *RESULTS):
+    for name in (*INPUTS, *RESULTS, *FUNCTORS):
         copies(name)
     assert seen == set(storage._readers)
 
@@ -71,3 +73,24 @@ def test_written_files(path):
 def test_a_later_format_is_refused():
     with pytest.raises(ValueError, match="upgrade"):
         storage.restore("system", 1000, ())
+
+
+@needs_recent_sage
+@pytest.mark.parametrize("name", FUNCTORS)
+def test_constructions(name):
+    for functor, ring in copies(name):
+        assert functor(ring) is INPUTS["system"].parent()
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "system.LinearDifferentialSystem",
+        "files.parse_system",
+        "results.solutions.FormalSolutions",
+        "pfaffian.system.PfaffianSystem",
+    ],
+)
+def test_classes_and_functions_that_were_pickled_by_their_path(path):
+    module, name = f"sage_odesys.{path}".rsplit(".", 1)
+    assert pickle.loads(f"c{module}\n{name}\n.".encode()) is getattr(sage_odesys, name)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, TypeVar
 
 from tqdm import tqdm
@@ -60,11 +60,18 @@ class _Bars:
 
 
 @contextmanager
-def progress_bar(**options: Any) -> Iterator[None]:
+def _showing(bars: _Bars) -> Iterator[None]:
+    _bars.append(bars)
+    try:
+        yield
+    finally:
+        _bars.remove(bars)
+        bars.close()
+
+
+def progress_bar(**options: Any) -> AbstractContextManager[None]:
     """
     Show a bar for each task of the package that takes over half a second within a ``with`` block.
-
-    The ``options`` go to ``tqdm``.
 
     INPUT:
 
@@ -76,10 +83,4 @@ def progress_bar(**options: Any) -> Iterator[None]:
         sage: with progress_bar(delay=60):
         ....:     solutions = examples.airy().at(oo).formal_solutions(order=300)
     """
-    bars = _Bars(options)
-    _bars.append(bars)
-    try:
-        yield
-    finally:
-        _bars.remove(bars)
-        bars.close()
+    return _showing(_Bars(options))

@@ -1,11 +1,13 @@
 """What is written is read back exactly, in this release and in later ones."""
 
+import re
 from random import Random
 
 import pytest
 from sage.all import CC, QQ, SR, I, LaurentSeriesRing, NumberField, O, polygen, sqrt
 
-from sage_odesys import LinearDifferentialSystem, PfaffianSystem, parse_system, read_system
+from sage_odesys import LimitError, LinearDifferentialSystem, ParseError, PfaffianSystem, parse_system, read_system
+from sage_odesys.io.symbolic import to_symbolic
 from tests.oracles import planted_system, x
 
 X, a, b = SR.var("x, a, b")
@@ -98,3 +100,29 @@ def test_a_refusal_leaves_the_file_alone(tmp_path):
     with pytest.raises(ValueError, match="does not tell the format"):
         SYSTEMS["zero"].write(tmp_path / "a.txt")
     assert path.read_text() == "precious"
+
+
+@pytest.mark.parametrize("name", ["planted", "parameters", "square-roots", "quadratic", "cube-root"])
+def test_other_readers_agree_on_what_is_written(name, tmp_path):
+    """SymPy reads Mathematica's syntax; Maple's formulas are also those of Sage's own parser."""
+    system, point = SYSTEMS[name], {X: 2, a: 3, b: 5, SR.var("lambda_"): 7}
+    expected = [CC(to_symbolic(f).subs(point).n()) for f in system.matrix().list()]
+    system.write(tmp_path / "A.m")
+    text = (tmp_path / "A.m").read_text().split("*)")[-1].replace(r"\[Lambda]", "7").replace("\n", " ")
+    rows = pytest.importorskip("sympy.parsing.mathematica").parse_mathematica(text)
+    by_sympy = [complex(f.subs({"x": 2, "a": 3, "b": 5})) for row in rows for f in row]
+    system.write(tmp_path / "A.mpl")
+    body = (tmp_path / "A.mpl").read_text().split("Matrix([[")[1].removesuffix("]]);\n").replace("lambda", "7")
+    by_sage = [SR(f).subs(point).n() for f in re.split(r"\],\s*\[|, ", body)]
+    for values in (by_sympy, by_sage):
+        assert [complex(value) for value in values] == pytest.approx([complex(value) for value in expected])
+
+
+def test_the_form_in_which_maple_saves_a_matrix():
+    text = "A := Matrix(2,2,{(1, 2) = 1, (2, 1) = x, (2, 2) = -1/x},datatype = anything,storage = rectangular,"
+    assert parse_system(text + "order = Fortran_order,shape = []);") == LinearDifferentialSystem([[0, 1], [x, -1 / x]])
+    for entries, cause in [("(3, 1) = x", "within the matrix"), ("(1, 1) = x, (1, 1) = 1", "a new row")]:
+        with pytest.raises(ParseError, match=cause):
+            parse_system(f"Matrix(2, 2, {{{entries}}})")
+    with pytest.raises(LimitError):
+        parse_system("Matrix(99999, 99999, {(1, 1) = x})")

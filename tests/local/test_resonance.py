@@ -8,7 +8,7 @@ from sage.all import QQ, block_matrix, factorial, identity_matrix, matrix, oo, z
 from sage_odesys import LimitError, LinearDifferentialSystem, limits
 from sage_odesys.algebra.matrices.kernels.flint import RationalMatrix
 from sage_odesys.local.recurrence import Recurrence
-from tests.oracles import F, gauge, jordan_sizes, random_gauge, x
+from tests.oracles import F, assert_solves, gauge, jordan_sizes, random_gauge, x
 
 
 def bessel(nu):
@@ -82,7 +82,11 @@ def test_a_cut_class_may_be_continued_across_its_gap():
         matrix(F, [[0, 1, 0, 0], [2, x, 0, 0], [0, 0, 20, 1], [0, 0, 2, 20]]) / x,
     ):
         with limits(exponent_gap=10):
-            assert LinearDifferentialSystem(a).formal_solutions(order=30).verify()
+            system = LinearDifferentialSystem(a)
+            solutions = system.formal_solutions(order=30)
+            assert solutions.verify()
+        assert_solves(system, solutions)
+        assert not solutions.has_logarithms()
 
 
 @pytest.mark.parametrize("coupled", [False, True])

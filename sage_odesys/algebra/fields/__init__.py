@@ -170,7 +170,7 @@ def tidy(value: Scalar) -> Scalar:
 def tidied(polynomial: Polynomial) -> Polynomial:
     """Return ``polynomial`` without the common constants that Sage leaves in fractions of several parameters."""
     ring = polynomial.parent()
-    return ring([tidy(c) for c in polynomial.list()]) if swells(ring.base_ring()) else polynomial
+    return ring([tidy(c) for c in polynomial.list()]) if swells(ground_of(ring.base_ring())) else polynomial
 
 
 def is_large(value: Scalar) -> bool:

@@ -26,6 +26,7 @@ from . import (
     is_parameter_field,
     names_in,
     polynomials_over,
+    tidied,
     tidy,
 )
 
@@ -58,6 +59,14 @@ def factor(*polynomials: Polynomial) -> list[tuple[Polynomial, int]]:
 
 def _monic(polynomial: Polynomial) -> Polynomial:
     return polynomial.parent()([tidy(c) for c in polynomial.monic().list()])
+
+
+def _gcd(first: Polynomial, second: Polynomial) -> Polynomial:
+    """Return the monic gcd. Unlike Sage's, it keeps each remainder monic, so that no common factors pile up."""
+    while second:
+        second = _monic(second)
+        first, second = second, tidied(first % second)
+    return _monic(first)
 
 
 def _factor(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
@@ -113,7 +122,7 @@ def primitive_element(squarefree: Polynomial) -> PrimitiveElement:
     for shift in count():
         powers = [ring.one()]
         for _ in range(size):
-            powers.append(powers[-1] * ring([shift * field.gen(), 1]) % squarefree)
+            powers.append(tidied(powers[-1] * ring([shift * field.gen(), 1]) % squarefree))
         columns = matrices.from_rows(base, [flatten(p) for p in (*powers, ring(field.gen()))]).transpose()
         reduced, pivots = columns.echelon()
         if pivots == list(range(size)):
@@ -125,7 +134,7 @@ def primitive_element(squarefree: Polynomial) -> PrimitiveElement:
 def _factor_by_norm(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     """Factor over an extension by Trager's method of norms."""
     ring, field = polynomial.parent(), polynomial.base_ring()
-    squarefree = _monic(polynomial // polynomial.gcd(polynomial.derivative()))
+    squarefree = _monic(polynomial // _gcd(polynomial, polynomial.derivative()))
     if squarefree.degree() == 1:
         return [(squarefree, polynomial.degree())]
     primitive = primitive_element(squarefree)
@@ -134,8 +143,8 @@ def _factor_by_norm(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     for norm, _ in _factor(primitive.minimal_polynomial):
         value = ring.zero()
         for c in reversed(norm.list()):
-            value = (value * generator + ring(field(c))) % squarefree
-        irreducible = _monic(squarefree.gcd(value))
+            value = tidied((value * generator + ring(field(c))) % squarefree)
+        irreducible = _gcd(squarefree, value)
         result.append((irreducible, polynomial.valuation(irreducible)))
     return result
 

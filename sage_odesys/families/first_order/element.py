@@ -6,10 +6,13 @@ The two convert into each other, so they meet here; their other methods are in :
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Literal, overload
 
+from sage.categories.action import Action
+from sage.categories.commutative_rings import CommutativeRings
 from sage.categories.rings import Rings
 from sage.categories.sets_cat import Sets
 from sage.misc.inherit_comparison import InheritComparisonClasscallMetaclass
@@ -460,6 +463,16 @@ class DifferentialOperator(OperatorSolutions):
 
 
 @protected
+class _ScalarProduct(Action):
+    """The product of an operator with a function from a ring that does not coerce into its own."""
+
+    def _act_(self, factor: Any, element: DifferentialOperator) -> DifferentialOperator:
+        field, [f] = entries.convert({"the factor": factor}, within=element.base_ring())
+        ring = element.parent().change_ring(field)
+        return ring(f) * ring(element) if self.is_left() else ring(element) * ring(f)
+
+
+@protected
 class DifferentialOperatorRing(ParentOverFunctions):
     r"""
     The ring `F\langle D \rangle` of linear differential operators, with `D = d/dx`.
@@ -517,6 +530,11 @@ class DifferentialOperatorRing(ParentOverFunctions):
         field = self.base_ring()
         polynomials = functions.rational_functions(field.base_ring(), field.variable_name())
         return super()._coerce_map_from_(other) or fields.embeds(other, field) or fields.embeds(other, polynomials)
+
+    def _get_action_(self, other: Any, op: Any, self_on_left: bool) -> Action | None:
+        if op is not operator.mul or other not in CommutativeRings() or self.has_coerce_map_from(other):
+            return None
+        return _ScalarProduct(other, self, not self_on_left, op)
 
     def _element_constructor_(self, value: Any = 0) -> DifferentialOperator:
         field, name = self.base_ring(), self.base_ring().variable_name()

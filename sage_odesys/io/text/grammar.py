@@ -25,7 +25,8 @@ group: BRACE [item ("," item)*] "}"
      | BRACKET [item ("," item)*] "]"
      | ASSOCIATION [item ("," item)*] "|>"
      | CONSTRUCTOR [item ("," item)*] ")"
-?item: value | rule
+?item: value | rule | cell
+cell: PLACE value
 rule: (NAME | STRING) ARROW value
 
 sum: product (SIGN product)*
@@ -47,6 +48,7 @@ CONSTRUCTOR.2: /(Matrix|matrix|Vector(\[column\])?|vector)\s*\(/
 ROOT_WITH_BRACKET.2: /[Ss]qrt\s*\[/
 ROOT_WITH_PARENTHESIS.2: /[Ss]qrt\s*\(/
 FLOAT.2: /[0-9]+\.[0-9]*|\.[0-9]+|[0-9]+[eE][-+]?[0-9]+|[0-9]+`/
+PLACE.2: /\(\s*[0-9]{1,18}\s*,\s*[0-9]{1,18}\s*\)\s*=/
 INTEGER: /[0-9]+/
 STRING: /"[^"\n]*"/
 POWER.2: "^" | "**"
@@ -105,6 +107,15 @@ class Rule:
     position: int
 
 
+@dataclass(frozen=True)
+class Cell:
+    """An entry of a matrix of Maple with its place, which counts from 0."""
+
+    place: tuple[int, int]
+    value: Any
+    position: int
+
+
 class _Builder(Transformer_NonRecursive[Token, Any]):
     """The actions of the parser, which fill the table of the text that is being read."""
 
@@ -140,6 +151,10 @@ class _Builder(Transformer_NonRecursive[Token, Any]):
 
     def rule(self, children: list[Any]) -> Rule:
         return Rule(self._name(children[0]), children[2], self._at(children[0]))
+
+    def cell(self, children: list[Any]) -> Cell:
+        row, column = map(int, re.findall("[0-9]+", children[0]))
+        return Cell((row - 1, column - 1), children[1], self._at(children[0]))
 
     def integer(self, children: list[Any]) -> Formula:
         position = self._at(children[0])

@@ -6,9 +6,11 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from sage.rings.integer_ring import ZZ
+
 from ...support.settings import limits
 from .formulas import Formulas
-from .grammar import Formula, Group, Rule, parse
+from .grammar import Cell, Formula, Group, Rule, parse
 
 _HARMLESS_OPTIONS = {"datatype", "storage", "order", "shape"}
 
@@ -29,6 +31,27 @@ class Layout:
     rhs: list[int] | None = None
 
 
+def _from_cells(formulas: Formulas, constructor: Group, cells: list[Any]) -> Group:
+    """Return the rows of ``Matrix(m, n, {(i, j) = entry, ...})``, the form in which Maple saves a matrix."""
+    source = formulas.source
+    sizes = [formulas.rational(item.index) for item in constructor.items if isinstance(item, Formula)]
+    if len(sizes) not in (1, 2) or not all(size is not None and size in ZZ and size > 0 for size in sizes):
+        raise source.error(constructor.position, "expected the numbers of rows and columns")
+    height, width = int(ZZ(sizes[0])), int(ZZ(sizes[-1]))
+    if max(height, width) > limits.dimension:
+        raise source.past_limit(constructor.position, "dimension", f"the dimension is {max(height, width)}")
+    entries: dict[tuple[int, int], Any] = {}
+    for cell in cells:
+        is_inside = isinstance(cell, Cell) and 0 <= cell.place[0] < height and 0 <= cell.place[1] < width
+        if not is_inside or cell.place in entries:
+            raise source.error(cell.position, "expected a new row and column number within the matrix, then the entry")
+        entries[cell.place] = cell.value
+    position = constructor.position
+    zero = Formula(formulas.number(0, position), position)
+    rows = [Group([entries.get((i, j), zero) for j in range(width)], position, False) for i in range(height)]
+    return Group(rows, position, False)
+
+
 def _items(formulas: Formulas, value: Any, what: str) -> list[Any]:
     """Return the members of a list, or of the one list among the arguments of ``Matrix`` or ``Vector``."""
     if not isinstance(value, Group):
@@ -38,6 +61,8 @@ def _items(formulas: Formulas, value: Any, what: str) -> list[Any]:
     lists = [item for item in value.items if isinstance(item, Group)]
     if len(lists) != 1:
         raise formulas.source.error(value.position, "expected one list of entries among the arguments")
+    if any(isinstance(item, Cell) for item in lists[0].items):
+        lists = [_from_cells(formulas, value, lists[0].items)]
     for item in value.items:
         if isinstance(item, Formula) and formulas.rational(item.index) != len(lists[0].items):
             raise formulas.source.error(item.position, f"this size is not that of the list, {len(lists[0].items)}")
@@ -82,7 +107,7 @@ def _depth(value: Any) -> int:
 
 def _bracketed(formulas: Formulas) -> Layout:
     text = formulas.source.text
-    top = parse(formulas, 0, len(text), is_maple="{" not in text)
+    top = parse(formulas, 0, len(text), is_maple=not re.search(r"\{(?!\s*\(\s*\d+\s*,)", text))
     items = _items(formulas, top, "a matrix, such as {{0, 1}, {x, 0}}")
     keys = [item.key for item in items if isinstance(item, Rule)]
     if not keys and _depth(top) <= 2:

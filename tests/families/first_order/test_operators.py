@@ -54,6 +54,10 @@ def test_coercion():
     root, z = QuadraticField(2, "r").gen(), LaurentSeriesRing(QQ, "x").gen()
     assert (D + root).parent() is DifferentialOperatorRing(root.parent()["x"])
     assert (D - root) * (D + root) == D**2 - 2
+    for factor in (root, SR(-1).sqrt(), SR(-1).sqrt().pyobject(), QQ["a"].gen(), SR.var("x") ** 2):
+        y = (factor * D)(x**3)
+        assert SR(y) == 3 * SR(factor) * SR.var("x") ** 2
+        assert (D * factor)(x**3) == y + (D * factor)(x**0) * x**3
     assert (D * z).parent() is DifferentialOperatorRing(z.parent())
     assert D * z == x * D + 1
     assert hash(D * z) == hash(x * D + 1)

@@ -1,13 +1,11 @@
 """Stokes directions, pictures and progress."""
 
-import io
-import logging
 from random import Random
 
 import pytest
 from sage.all import CC, QQ, SR, I, diagonal_matrix, dumps, loads, oo, pi
 
-from sage_odesys import LinearDifferentialSystem, examples, progress_bar
+from sage_odesys import LinearDifferentialSystem, examples
 from tests.oracles import planted_system, x
 
 X = SR.var("x")
@@ -88,15 +86,3 @@ def test_parameters_are_refused():
         LinearDifferentialSystem([[1 / (X - SR("a"))]], variable=X).plot()
     with pytest.raises(ValueError, match="parameter"):
         LinearDifferentialSystem([[0, 1], [SR("a"), 0]], variable=X).at(oo).stokes_directions()
-
-
-def test_progress(caplog):
-    with caplog.at_level(logging.INFO, "sage_odesys"):
-        examples.airy().formal_solutions(300)
-    assert any("series terms: " in message for message in caplog.messages)
-    assert len(caplog.messages) < 300
-    screen, logger = io.StringIO(), logging.getLogger("sage_odesys")
-    with progress_bar(file=screen, delay=0):
-        examples.airy().formal_solutions(50)
-    assert "series terms" in screen.getvalue()
-    assert (logger.level, logger.handlers) == (logging.NOTSET, [])

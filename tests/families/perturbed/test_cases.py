@@ -74,3 +74,4 @@ def test_solutions(case):
 def test_solutions_behind_a_gauge(case):
     for solutions in outer_and_inner(disguised(case, True), case, 1):
         assert solutions.verify()
+        assert_solves(solutions)

@@ -215,7 +215,10 @@ def test_truncated_series():
 @pytest.mark.parametrize("seed", range(15))
 def test_truncated_results_hold_for_every_completion(seed):
     rng, ring = Random(seed), LaurentSeriesRing(QQ, "x")
-    m = matrix(F, 3, 3, lambda i, j: rng.choice([0, 1, -1]) * x ** rng.randint(0, 2) + (i == j) * x)
+    m = matrix(F, 3, 3)
+    # With distinct eigenvalues, none of them tiny, at least the first order must succeed.
+    while not (m.det() and m.det().numerator().valuation() < 4 and m.charpoly().is_squarefree()):
+        m = matrix(F, 3, 3, lambda i, j: rng.choice([0, 1, -1]) * x ** rng.randint(0, 2) + (i == j) * x)
     completed = m + x**5 * matrix(F, 3, 3, lambda i, j: rng.randint(-3, 3))
     found = []
     for order in (1, 2, 3, 4, 5, 6):
@@ -224,7 +227,7 @@ def test_truncated_results_hold_for_every_completion(seed):
         except PrecisionError:
             break
         assert_roots(completed, found[-1])
-    assert len(found) < 6
+    assert 0 < len(found) < 6
 
 
 def test_lazy_series():

@@ -1,0 +1,101 @@
+"""The kernel of every kind of field, against Sage's generic code and by identities."""
+
+from random import Random
+
+import pytest
+from sage.all import QQ, matrix, polygen
+
+from sage_odesys.algebra import matrices
+from sage_odesys.algebra.matrices import graphs, linear, pencils
+from sage_odesys.algebra.matrices.spectral import minimal_polynomial, primary_components
+from sage_odesys.algebra.matrices.sylvester import ShiftedSylvester, Sylvester
+from tests.algebra.samples import each_field, random_matrix, random_nonzero
+
+
+@each_field
+@pytest.mark.parametrize("size", range(4))
+def test_kernels(field, size):
+    rng = Random(size)
+    a, b, c = (
+        random_matrix(rng, field, size, 3),
+        random_matrix(rng, field, 3, size + 1),
+        random_matrix(rng, field, size, 3),
+    )
+    ma, mb, mc = map(matrices.from_sage, (a, b, c))
+    assert (ma * mb).to_sage() == a * b
+    assert (ma - mc.scale(field.gen())).to_sage() == a - field.gen() * c
+    assert ma.augment(mc).stack(mc.augment(ma)).columns([4, 0]).to_sage() == a.augment(c).stack(c.augment(a))[:, [4, 0]]
+    assert (ma * mb).echelon()[0].to_sage() == (a * b).echelon_form()[: (a * b).rank()]
+    null = linear.kernel(ma)
+    assert not ma * null.basis
+    assert null.dimension == 3 - a.rank()
+    square = b.T * b
+    assert linear.charpoly(matrices.from_sage(square)).list() == square.charpoly().list()
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_pencils(seed):
+    rng, size = Random(seed), 1 + seed % 5
+    d, n = (matrix(QQ, size, size, [rng.choice([0, 0, 0, 1, -1]) for _ in range(size**2)]) for _ in range(2))
+    determinant = (polygen(QQ) * d - n).det()
+    md, mn = matrices.from_sage(d), matrices.from_sage(n)
+    assert pencils.is_regular(md, mn) == bool(determinant)
+    if not determinant:
+        source, target = pencils.shrunk_subspace(md, mn)
+        assert source.dimension > target.dimension
+        assert not target.annihilator() * md * source.basis
+        assert not target.annihilator() * mn * source.basis
+        return
+    space, finite = pencils.finite_part(md, mn)
+    form = pencils.weierstrass_form(md, mn, space.basis, finite)
+    assert linear.charpoly(finite).list() == determinant.monic().list()
+    assert (form.left * md * form.right).to_sage() == matrix.identity(QQ, finite.nrows).block_sum(
+        form.nilpotent.to_sage()
+    )
+    assert (form.left * mn * form.right).to_sage() == finite.to_sage().block_sum(
+        matrix.identity(QQ, size - finite.nrows)
+    )
+
+
+def test_sylvester():
+    a, b, right = (
+        matrix(QQ, [[1, 2], [0, 7]]),
+        matrix(QQ, [[0, 1, 0], [0, 0, 1], [2, 1, 0]]),
+        matrix(QQ, 2, 3, range(6)),
+    )
+    solution = Sylvester(matrices.from_sage(a), matrices.from_sage(b), b.charpoly())(
+        matrices.from_sage(right)
+    ).to_sage()
+    assert solution * b - a * solution == right
+
+
+@each_field
+@pytest.mark.parametrize("size", range(4))
+def test_ring_identities(field, size):
+    rng = Random(size)
+    a, b, c = (matrices.from_sage(random_matrix(rng, field, size, size)) for _ in range(3))
+    scalar, one = random_nonzero(rng, field), matrices.identity(field, size)
+    assert not (a * b) * c - a * (b * c)
+    assert not a * (b + c) - (a * b + a * c).reduced()
+    assert not (a * b).transpose() - b.transpose() * a.transpose()
+    assert not a.scale(scalar) * b - a * b.scale(scalar)
+    assert not a + -a
+    assert not one * a - a
+    assert a.support() == set(a.to_sage().nonzero_positions())
+
+
+@each_field
+def test_solving_and_spectra(field):
+    rng = Random(7)
+    a = matrices.plus_scalar(matrices.from_sage(random_matrix(rng, field, 2, 2)), 11)
+    right = matrices.from_sage(random_matrix(rng, field, 2, 2))
+    assert not a * linear.inverse(a) - matrices.identity(field, 2)
+    assert not a * linear.solve(a, right) - right
+    annihilator = minimal_polynomial(primary_components(a))
+    assert not linear.evaluate(annihilator, a)
+    solution = ShiftedSylvester(a, a, annihilator)(100, right)
+    assert not solution * matrices.plus_scalar(a, 100) - a * solution - right
+
+
+def test_blocks_follow_those_that_they_involve():
+    assert graphs.ordered_blocks(5, [(0, 3), (3, 0), (0, 4), (2, 1)]) == [[1], [2], [4], [0, 3]]
