@@ -23,6 +23,8 @@ class FunctionHolder(Element):
 
     _noun: ClassVar[str]
     """What error messages call one of the functions."""
+    _over_closure = False
+    """Whether the user gave the constants as ``QQbar``, of which K is only the part that the entries need."""
 
     def __init__(self, parent: Any, chart: Chart | None) -> None:
         Element.__init__(self, parent)

@@ -16,6 +16,7 @@ from ..algebra import fields
 from ..algebra.fields.extensions import power_part
 from ..algebra.fields.polynomial_terms import exponent_tuple
 from ..algebra.types import Expression, Field, Polynomial, SageMatrix, Scalar
+from .constant_names import meaning, symbol
 
 
 def ordered_roots(polynomial: Polynomial) -> list[Scalar]:
@@ -68,6 +69,8 @@ def _radicals(coefficients: list[Expression]) -> list[Expression] | None:
 @lru_cache(maxsize=64)
 def symbolic_roots(field: Field) -> list[Expression]:
     """Return the conjugates of the generator of an extension, by radicals where these are simple."""
+    if (constant := meaning(field.variable_names()[0])) is not None:
+        return [constant, -constant]
     coefficients = [to_symbolic(c) for c in fields.modulus_of(field).list()]
     radicals = _radicals(coefficients)
     if not fields.has_parameters(field):
@@ -125,11 +128,11 @@ def to_symbolic(value: Scalar, roots: Mapping[Field, Expression] | None = None) 
         return constant + sum(c * root**k for k, c in enumerate(rest, 1))
     if ring.is_field():
         return to_symbolic(value.numerator(), roots) / to_symbolic(value.denominator(), roots)
-    symbols = [SR.var(name) for name in ring.variable_names()]
+    symbols = [symbol(name) for name in ring.variable_names()]
     result = SR.zero()
     for exponents, c in value.dict().items():
         term = to_symbolic(c, roots)
-        for symbol, k in zip(symbols, exponent_tuple(exponents), strict=True):
-            term *= symbol**k
+        for generator, k in zip(symbols, exponent_tuple(exponents), strict=True):
+            term *= generator**k
         result += term
     return result

@@ -5,11 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import cast
 
 from sage.misc.latex import latex
+from sage.structure.element import Matrix as SageMatrixBase
+from sage.structure.element import RingElement
+from sage.symbolic.expression import Expression
 
 from ..algebra import fields
-from ..algebra.types import Factor, Field
+from ..algebra.types import Factor, Field, Scalar
+from ..io.constant_names import as_typed
+from ..io.symbolic import to_symbolic
 
 
 def is_sum(text: str) -> bool:
@@ -38,7 +44,12 @@ class Style:
 
     def show(self, value: object) -> str:
         """Return a Sage object as text."""
-        return str(latex(value)) if self.typeset else str(value)
+        if not self.typeset:
+            return as_typed(str(value))
+        is_scalar = isinstance(value, RingElement) and not isinstance(value, (Expression, SageMatrixBase))
+        return str(
+            latex(to_symbolic(cast(Scalar, value)) if is_scalar and as_typed(str(value)) != str(value) else value)
+        )
 
     def words(self, text: str) -> str:
         """Return prose for use inside a formula."""
