@@ -3,6 +3,7 @@
 import signal
 import sys
 import time
+from contextlib import suppress
 from random import Random
 
 from cysignals.alarm import AlarmInterrupt, alarm, cancel_alarm
@@ -38,6 +39,17 @@ WORKLOADS = {
 }
 
 
+def interrupt(work, delay):
+    try:
+        deadline = time.monotonic() + 20
+        alarm(delay)
+        while time.monotonic() < deadline:
+            work()
+        sys.exit("an alarm was swallowed")
+    except AlarmInterrupt:
+        cancel_alarm()
+
+
 def main(name, count):
     work, rng = WORKLOADS[name], Random(name)
     handlers = [(signal.getsignal(number), getossignal(number)) for number in (signal.SIGINT, signal.SIGALRM)]
@@ -45,14 +57,9 @@ def main(name, count):
     work()
     duration = min(max(time.monotonic() - start, 0.002), 0.04)
     for _ in range(count):
-        try:
-            deadline = time.monotonic() + 20
-            alarm(rng.uniform(0.0002, duration))
-            while time.monotonic() < deadline:
-                work()
-            sys.exit("an alarm was swallowed")
-        except AlarmInterrupt:
-            cancel_alarm()
+        # Outside the package, between two calls, Sage at times delivers one alarm twice.
+        with suppress(AlarmInterrupt):
+            interrupt(work, rng.uniform(0.0002, duration))
     assert handlers == [(signal.getsignal(number), getossignal(number)) for number in (signal.SIGINT, signal.SIGALRM)]
     assert work() == expected
     print(count, "alarms taken")

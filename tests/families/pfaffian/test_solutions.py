@@ -22,6 +22,7 @@ from sage.all import TestSuite as SageSuite
 
 from sage_odesys import LimitError, PfaffianSystem, VerificationError, limits
 from sage_odesys.families.pfaffian.results import verification
+from sage_odesys.results.verification import check_parts
 
 from .planting import case_system, functions, hidden
 
@@ -176,6 +177,6 @@ def test_the_certificate_refuses_wrong_results():
     with pytest.raises(VerificationError, match="instead of"):
         type(solutions)(solutions._problem, []).verify()
     with pytest.raises(VerificationError, match="are equal"):
-        verification.check_parts([block, block], QQ, 4)
+        check_parts([(block.substitution(), block.exponential_part())] * 2, QQ)
     with pytest.raises(VerificationError, match="continuation"):
         type(solutions)(solutions._problem, [type(block)(*block._state()[:-1], block._columns[::-1])]).verify()

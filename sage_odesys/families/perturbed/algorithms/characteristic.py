@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import inf
 
-from sage.geometry.newton_polygon import NewtonPolygon as SageNewtonPolygon
 from sage.rings.infinity import Infinity
 from sage.rings.laurent_series_ring import LaurentSeriesRing
+from sage.rings.rational_field import QQ
 
 from ....algebra import fields, matrices
 from ....algebra.fields import functions
@@ -62,16 +62,23 @@ def _height(f: Function) -> float:
 
 
 def root_valuations(polynomial: Sequence[Function]) -> list[Rational]:
-    """Return the valuations of the roots in increasing order, from the Newton polygon."""
-    points = [(i, int(_height(f))) for i, f in enumerate(polynomial) if not functions.is_zero(f)]
-    polygon = SageNewtonPolygon(points)
-    for j, _ in reversed(polygon.vertices()):
-        if not polynomial[int(j)]:
+    """
+    Return the valuations of the roots in increasing order, from the Newton polygon.
+
+    Sage's ``NewtonPolygon`` builds a polyhedron, and loading these takes longer than the eigenvalues of a small matrix.
+    """
+    heights = {i: int(_height(f)) for i, f in enumerate(polynomial) if not functions.is_zero(f)}
+    result, i = [], len(polynomial) - 1
+    while lower := [j for j in heights if j < i]:
+        slope, j = min((QQ(heights[j] - heights[i]) / (i - j), j) for j in lower)
+        if not polynomial[j]:
             raise PrecisionError(
                 f"the known terms do not determine the leading exponents: the coefficient of degree {j} "
-                f"of the characteristic polynomial is {polynomial[int(j)]}"
+                f"of the characteristic polynomial is {polynomial[j]}"
             )
-    return [-slope for slope in reversed(polygon.slopes())] + [Infinity] * points[0][0]
+        result += [slope] * (i - j)
+        i = j
+    return result + [Infinity] * i
 
 
 def _substituted(f: Function, c: Scalar, s: int, ring: Field) -> Function:
