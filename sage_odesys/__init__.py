@@ -15,7 +15,15 @@ EXAMPLES::
 import sage.all  # noqa: F401  (in plain Python, Sage's modules import each other only in this order)
 
 from . import examples, released_paths
-from .errors import LimitError, NotIntegrableError, OdesysError, ParseError, PrecisionError, VerificationError
+from .errors import (
+    LimitError,
+    NoSeriesError,
+    NotIntegrableError,
+    OdesysError,
+    ParseError,
+    PrecisionError,
+    VerificationError,
+)
 from .families.first_order.element import (
     DifferentialOperator,
     DifferentialOperatorRing,
@@ -94,6 +102,7 @@ __all__ = [
     "MatrixDifferentialOperator",
     "MatrixDifferentialOperators",
     "NewtonPolygon",
+    "NoSeriesError",
     "NotIntegrableError",
     "OdesysError",
     "ParametrizedSolutions",

@@ -100,3 +100,22 @@ class VerificationError(OdesysError):
         sage: issubclass(VerificationError, OdesysError)
         True
     """
+
+
+class NoSeriesError(OdesysError, ValueError):
+    """
+    A coefficient has no Laurent series at the point. The attribute ``root`` is the order of a root of the local
+    coordinate in which it may have one, or ``None``.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import LinearDifferentialSystem
+        sage: LinearDifferentialSystem([[exp(1/x)]]).formal_solutions()
+        Traceback (most recent call last):
+        ...
+        sage_odesys.errors.NoSeriesError: e^(1/x) has an essential singularity at x = 0, where x is the local coordinate
+    """
+
+    def __init__(self, message: str, root: int | None = None) -> None:
+        super().__init__(message)
+        self.root = root

@@ -13,9 +13,8 @@ from sage.rings.lazy_series_ring import LazyLaurentSeriesRing
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.qqbar import AA
+from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
-from sage.structure.element import get_coercion_model
 from sage.symbolic.expression import Expression, SymbolicSeries
 from sage.symbolic.operators import add_vararg, mul_vararg
 
@@ -27,9 +26,15 @@ from ..algebra.fields.function_fields import Flattening
 from ..algebra.fields.polynomial_terms import exponent_tuple, is_fraction, is_polynomial
 from ..algebra.types import Field, Function, Scalar
 from ..support.settings import limits
+from .constant_names import as_typed, meaning, name_of
+from .expressions import is_o_term, is_root
 from .numbers import Numbers
-from .scan import Scan, algebraic_value, as_element, is_o_term, is_truncated_ring
-from .towers import as_field, lifted
+from .scan import Scan, as_element, is_truncated_ring
+from .towers import joined_tower, lifted
+
+
+class AmbiguousRootError(ValueError):
+    """A root is determined by the other constants up to a root of unity only."""
 
 
 class Converter:
@@ -37,40 +42,35 @@ class Converter:
 
     def __init__(self, scan: Scan, name: str) -> None:
         self.name = name
-        parameters = [symbol for symbol in scan.symbols if symbol != name]
+        generators = [own for ring in scan.extensions for own in fields.names_in(ring) if meaning(own) is not None]
+        parameters = [symbol for symbol in scan.symbols if symbol not in (name, *generators, *scan.squares)]
         self._numbers = Numbers(scan.number_fields, scan.algebraics, [*scan.symbols, name])
         self._roots: dict[str, tuple[Scalar, int]] = {}
         constants = self._numbers.field
         if clash := set(parameters) & set(fields.names_in(constants)):
             raise ValueError(f"{min(clash)} names both a parameter and a generator of {constants}")
         if scan.extensions:
-            constants = self._largest_extension(scan.extensions, parameters)
+            constants = joined_tower(scan.extensions, parameters, constants)
         elif parameters:
             ordered = [symbol for symbol in scan.ordered if symbol != name]
             constants = PolynomialRing(constants, ordered + sorted(set(parameters) - set(ordered))).fraction_field()
         self._work_over(constants)
+        for symbol, square in scan.squares.items():
+            if symbol not in generators:
+                radicand = functions.constant_value(self.function(square, symbol))
+                self._work_over(simple_extension(fields.polynomials_over(self.constants).gen() ** 2 - radicand, symbol))
         for key, (base, order, label) in scan.radicals.items():
             self._adjoin_radical(key, base, order, label, scan.symbols)
-
-    def _largest_extension(self, rings: list[Field], parameters: list[str]) -> Field:
-        try:
-            constants = as_field(get_coercion_model().common_parent(*rings))
-        except TypeError:
-            raise TypeError(f"the entries have no common field of constants: {' and '.join(map(str, rings))}") from None
-        if missing := set(parameters) - set(fields.names_in(constants)):
-            raise TypeError(f"the parameter {min(missing)} does not belong to the field of constants, {constants}")
-        if not fields.embeds(self._numbers.field, constants):
-            raise TypeError(f"the entries have no common field of constants: {constants} and {self._numbers.field}")
-        return constants
 
     def _work_over(self, constants: Field) -> None:
         self.constants = constants
         self.rational = functions.rational_functions(constants, self.name)
         self.flat = Flattening(self.rational)
-        ground = fields.ground_of(constants)
-        self._parameters = (
-            {} if ground is QQ else dict(zip(ground.variable_names(), map(constants, ground.gens()), strict=True))
-        )
+        self._parameters: dict[str, Scalar] = {}
+        storey = constants
+        while fields.has_parameters(storey):
+            self._parameters.update(zip(storey.variable_names(), map(constants, storey.gens()), strict=True))
+            storey = fields.base_of(storey) if fields.is_extension(storey) else QQ
 
     def _adjoin_radical(self, key: str, base: Expression, order: int, label: str, taken: list[str]) -> None:
         if self.name in map(str, base.variables()):
@@ -79,17 +79,22 @@ class Converter:
         storey = self.constants
         while fields.is_extension(storey):
             degree = fields.modulus_of(storey).degree()
-            if not degree % order and self.constants(storey.gen()) ** degree == radicand:
+            # The sine is a root of 1 - cos^2, but need not be the principal one.
+            is_principal = (constant := meaning(storey.variable_names()[0])) is None or is_root(constant)
+            if is_principal and not degree % order and self.constants(storey.gen()) ** degree == radicand:
                 self._roots[key] = storey.gen(), degree
                 return
             storey = fields.base_of(storey)
         modulus = fields.polynomials_over(self.constants).gen() ** order - radicand
         if len(factor(modulus)) > 1:
-            raise ValueError(
-                f"{label} contains a root of {base} whose branch is ambiguous; simplify it, or build the field"
+            raise AmbiguousRootError(
+                f"{label} contains a root of {as_typed(str(base))} whose branch is ambiguous; "
+                "simplify it, assume that its factors are positive, or build the field"
             )
         name = fields.fresh_name(GENERATOR_NAMES, [*taken, self.name, *fields.names_in(self.constants)])
         name = f"sqrt{base}" if order == 2 and base.is_symbol() and f"sqrt{base}" not in taken else name
+        if order == 2 and base.is_symbol() and (constant := meaning(str(base))) is not None:
+            name = name_of(constant.sqrt(hold=True))
         self._work_over(simple_extension(modulus, name))
         self._roots[key] = self.constants.gen(), order
 
@@ -171,7 +176,7 @@ class Converter:
             operands = (self._expression(operand, label) for operand in expression.operands())
             return reduce(operator.add if operation is add_vararg else operator.mul, operands)
         if operation is not operator.pow or not expression.variables():
-            return self._flat_constant(self.constant(algebraic_value(expression, label)))
+            return self._flat_constant(self.constant(QQbar(expression)))
         base, exponent = expression.operands()[0], QQ(expression.operands()[1])
         if exponent.denominator() > 1:
             root, order = self._roots[str(base)]

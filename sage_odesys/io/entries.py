@@ -13,21 +13,18 @@ EXAMPLES::
 from __future__ import annotations
 
 from collections.abc import Mapping
-from math import inf
 from typing import Any
 
-from sage.rings.laurent_series_ring import LaurentSeriesRing
-from sage.rings.lazy_series_ring import LazyLaurentSeriesRing
+from sage.symbolic.expression import Expression
 
 from ..algebra import fields
 from ..algebra.fields import functions
 from ..algebra.types import Field, Function
-from .convert import Converter
-from .scan import Scan, as_element, is_lazy_ring
+from .analytic import analytic_functions
+from .coefficient_fields import in_one_field
+from .expressions import with_o_terms
+from .scan import Scan, as_element, scanned
 from .variables import variable_name
-
-_SPARE_TERMS = 20
-"""A rational function among truncated series is expanded this far past all their O-terms."""
 
 
 def _choose_variable(scan: Scan, variable: Any) -> str:
@@ -54,12 +51,6 @@ def _taken_names(scan: Scan) -> list[str]:
     return [name for field in (*scan.number_fields, *scan.extensions) for name in fields.names_in(field)]
 
 
-def _series_field(kind: Any, scan: Scan, converter: Converter) -> Field:
-    """Return K((x)): the user's own ring, with its options, if the input has it."""
-    own = [ring for ring in scan.series_rings if isinstance(ring, kind) and ring.base_ring() is converter.constants]
-    return own[0] if own else kind(converter.constants, converter.name)
-
-
 def convert(
     values: Mapping[str, Any], variable: Any = None, within: Field | None = None
 ) -> tuple[Field, list[Function]]:
@@ -75,37 +66,24 @@ def convert(
     elements = {label: as_element(value, label) for label, value in values.items()}
     if within is not None and all(value.parent() is within for value in elements.values()):
         return within, list(elements.values())
-    scan = Scan()
-    if within is not None:
-        scan.add(within.one(), "the system")
-    for label, value in elements.items():
-        scan.add(value, label)
-    converter = Converter(scan, _choose_variable(scan, variable if within is None else within.variable_name()))
-    if not (scan.truncated or scan.lazy):
-        return converter.rational, [converter.function(value, label) for label, value in elements.items()]
-    known = {label: converter.with_o_term(v, label) for label, v in elements.items() if not is_lazy_ring(v.parent())}
-    if (
-        scan.lazy
-        and all(bound == inf for _, bound in known.values())
-        and not (within is not None and functions.is_truncated(within))
-    ):
-        field = _series_field(LazyLaurentSeriesRing, scan, converter)
-        return field, [
-            functions.expand(known[k][0], field, inf) if k in known else converter.lazy(v, field)
-            for k, v in elements.items()
-        ]
-    field = _series_field(LaurentSeriesRing, scan, converter)
-    poles = -min((functions.valuation_below(f, 0) for f, _ in known.values()), default=0)
-    working = int(max([0, *(bound for _, bound in known.values() if bound < inf)]) + 2 * poles) + _SPARE_TERMS
-    result = []
-    for label, value in elements.items():
-        if label in known:
-            result.append(functions.with_precision(functions.expand(known[label][0], field, working), known[label][1]))
-        else:
-            value = converter.lazy(value, LazyLaurentSeriesRing(converter.constants, converter.name))
-            low = int(functions.valuation_below(value, 0))
-            result.append(field([value[k] for k in range(low, working)]).shift(low).add_bigoh(working))
-    return field, result
+    scan = scanned(elements, within)
+    if scan.truncated:
+        elements = {label: with_o_terms(v) if isinstance(v, Expression) else v for label, v in elements.items()}
+    name = _choose_variable(scan, variable if within is None else within.variable_name())
+    if not (scan.analytic or scan.irrational_in([name])):
+        return in_one_field(elements, scan, name, within)
+    if not (scan.lazy or scan.truncated):
+        return analytic_functions(elements, name, within, keep_kind=scan.analytic)
+
+    # Among series, a function with a formula is one more series.
+    formulas = {
+        label: v for label, v in elements.items() if (own := scanned({label: v})).analytic or own.irrational_in([name])
+    }
+    is_analytic = within is not None and functions.is_analytic(within)
+    field, images = analytic_functions(formulas, name, within if is_analytic else None, keep_kind=True)
+    series = {**elements, **{label: f.series() for label, f in zip(formulas, images, strict=True)}}
+    within = field.series_ring() if is_analytic else within
+    return in_one_field(series, scanned(series, within), name, within)
 
 
 def into(field: Field, values: Mapping[str, Any]) -> list[Function]:

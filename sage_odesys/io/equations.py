@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,8 @@ from sage.symbolic.operators import FDerivativeOperator
 from sage.symbolic.ring import SR
 
 from . import shapes
+from .expressions import function_kernels, is_o_term, parts, with_o_terms
+from .normal_forms import cancelled
 from .variables import variable_name
 
 
@@ -68,6 +71,36 @@ def _unknowns(unknowns: Any, variable: Any) -> tuple[list[Any], Any]:
     return functions, x
 
 
+def _row(number: int, expression: Expression, replacement: Mapping[Expression, Expression]) -> list[Expression]:
+    """Return the coefficients of the derivatives that are the keys of ``replacement``, and the right-hand side."""
+    # O-terms would absorb their factors, so they hide behind symbols too.
+    o_terms = {term: SR.symbol() for term in parts(expression, is_o_term)}
+    plain, symbols = expression.subs(o_terms).subs(replacement), list(replacement.values())
+    row = [plain.derivative(symbol) for symbol in symbols]
+    if any(c.has(symbol) for c in row for symbol in symbols):
+        raise ValueError(f"equation {number} is not linear in the unknowns: {expression} == 0")
+    row.append(-plain.subs(dict.fromkeys(symbols, 0)))
+    unknowns = {y.operator() for y in replacement}
+    for other in (part for c in row for part in parts(c, lambda part: part.operator() in unknowns)):
+        raise ValueError(f"equation {number} has the unknown at another argument, in {other}")
+    return [c.subs({symbol: term for term, symbol in o_terms.items()}) for c in row] if o_terms else row
+
+
+def _without_common_factor(row: list[Expression], x: Expression) -> list[Expression]:
+    """
+    Return an equation divided by its leading coefficient, if that cancels a factor such as ``x^k`` or ``exp(-x^2)``.
+    """
+
+    def kernels(values: Sequence[Expression]) -> set[str]:
+        return {str(kernel) for c in values[:-1] for kernel in function_kernels(c, x)}
+
+    leading = next((c for c in reversed(row[:-1]) if not c.is_trivial_zero()), None)
+    if leading is None or not function_kernels(leading, x) or any(True for c in row for _ in parts(c, is_o_term)):
+        return row
+    divided = [cancelled(c / leading, x) for c in row]
+    return divided if len(kernels(divided)) < len(kernels(row)) else row
+
+
 def linear_equations(equations: Any, unknowns: Any, variable: Any = None) -> LinearEquations:
     """Take apart symbolic equations, or expressions that are to vanish, in the given unknown functions."""
     functions, x = _unknowns(unknowns, variable)
@@ -75,7 +108,11 @@ def linear_equations(equations: Any, unknowns: Any, variable: Any = None) -> Lin
     for i, equation in enumerate(list(equations) if shapes.is_vector(equations) else [equations]):
         if not isinstance(equation, Expression) or (equation.is_relational() and equation.operator().__name__ != "eq"):
             raise TypeError(f"equation {i} must be a symbolic equation, not {equation!r}")
-        expressions.append(equation.lhs() - equation.rhs() if equation.is_relational() else equation)
+        expressions.append(
+            with_o_terms(equation.lhs()) - with_o_terms(equation.rhs())
+            if equation.is_relational()
+            else with_o_terms(equation)
+        )
     if not expressions:
         raise ValueError("there must be at least one equation")
     order = max(map(_highest_derivative, expressions), default=0)
@@ -83,14 +120,8 @@ def linear_equations(equations: Any, unknowns: Any, variable: Any = None) -> Lin
     replacement = {
         y.derivative(x, k): symbol for k, row in enumerate(symbols) for y, symbol in zip(functions, row, strict=True)
     }
-    flat = list(replacement.values())
-    coefficients: list[list[list[Any]]] = [[] for _ in symbols]
-    rhs = []
-    for i, expression in enumerate(expressions):
-        plain = expression.subs(replacement)
-        for rows, row in zip(coefficients, symbols, strict=True):
-            rows.append([plain.derivative(symbol) for symbol in row])
-            if any(c.has(symbol) for c in rows[-1] for symbol in flat):
-                raise ValueError(f"equation {i} is not linear in the unknowns: {expression} == 0")
-        rhs.append(-plain.subs(dict.fromkeys(flat, 0)))
-    return LinearEquations(coefficients, rhs, x, functions)
+
+    rows = [_without_common_factor(_row(i, e, replacement), x) for i, e in enumerate(expressions)]
+    width = len(functions)
+    coefficients = [[row[k * width : (k + 1) * width] for row in rows] for k in range(order + 1)]
+    return LinearEquations(coefficients, [row[-1] for row in rows], x, functions)

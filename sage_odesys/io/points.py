@@ -19,10 +19,13 @@ from . import entries
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """The constant ``value`` of the variable of ``field``, which is K(x), or infinity if that is ``None``."""
+    """
+    The constant ``value`` of the variable of ``field``, which is K(x); if that is ``None``, ``sign`` times infinity.
+    """
 
     field: Field
     value: Scalar | None
+    sign: int = 1
 
     @property
     def constants(self) -> Field:
@@ -39,14 +42,16 @@ class Point:
 
     @property
     def substitution(self) -> Function:
-        """The variable as a function of the local coordinate, which takes its name: `x + p` or `1/x`."""
+        """
+        The variable as a function of the local coordinate, which takes its name: `x + p` or `1/x`, up to the sign.
+        """
         x = self.field.gen()
-        return ~x if self.value is None else x + self.field(self.value)
+        return self.sign * ~x if self.value is None else x + self.field(self.value)
 
     def coordinate(self, x: Function) -> Function:
         """Return the local coordinate `x - p` or `1/x`, for a rational function ``x`` in place of the variable."""
         if self.value is None:
-            return ~x
+            return self.sign * ~x
         x, p = entries.convert({"the variable": x, "the point": self.value}, within=self.field)[1]
         return x - p
 
@@ -72,7 +77,9 @@ def read_point(point: Any, constants: Field, name: str) -> Point:
     """Return the point for a constant, an algebraic number, ``oo``, or a root of an irreducible polynomial."""
     line = functions.rational_functions(constants, name)
     if is_infinity(point):
-        return Point(line, None)
+        if str(point).lstrip("+-") != "Infinity":
+            raise ValueError(f"infinity can be approached along oo or -oo, not along {point}; use change_variable()")
+        return Point(line, None, -1 if str(point).startswith("-") else 1)
     if (
         isinstance(point, SagePolynomial)
         and not point.is_gen()

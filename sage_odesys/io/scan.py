@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import operator
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from numbers import Integral, Number
@@ -22,11 +22,13 @@ from sage.structure.element import Element, RingElement
 from sage.symbolic.expression import Expression, SymbolicSeries
 from sage.symbolic.operators import add_vararg, mul_vararg
 
-from ..algebra.fields import is_extension, is_number_field
+from ..algebra.fields import is_extension, is_number_field, names_in
+from ..algebra.fields.functions import is_analytic
 from ..algebra.fields.polynomial_terms import exponent_tuple, is_fraction, is_polynomial
 from ..algebra.types import Field, Scalar
 from ..support.compatibility import LAZY_POWER_SERIES_RINGS
 from ..support.settings import limits
+from .expressions import algebraic_value, is_arithmetic, is_o_term, parts
 
 
 def is_truncated_ring(ring: Any) -> bool:
@@ -37,11 +39,6 @@ def is_truncated_ring(ring: Any) -> bool:
 def is_lazy_ring(ring: Any) -> bool:
     """Return whether ``ring`` holds lazy power or Laurent series."""
     return isinstance(ring, (LazyLaurentSeriesRing, *LAZY_POWER_SERIES_RINGS))
-
-
-def is_o_term(expression: Expression) -> bool:
-    """Return whether a symbolic expression is ``Order(...)``."""
-    return str(expression.operator()) == "Order"
 
 
 def as_element(value: Any, label: str) -> Any:
@@ -71,7 +68,8 @@ class Scan:
     the generators of each value's own ring, while ``parameters`` are those of the rings of its
     coefficients. ``ordered`` are the names that come in an order, from a ring. ``series`` maps the
     variable of each series to the value's label. ``radicals`` holds each symbolic expression under a
-    root sign, with the order of the root.
+    root sign, with the order of the root. ``kernels`` are the transcendental parts of expressions, and ``squares``
+    holds the square of each symbol that is algebraic over the others.
     """
 
     symbols: list[str] = field(default_factory=list)
@@ -82,9 +80,12 @@ class Scan:
     extensions: list[Field] = field(default_factory=list)
     algebraics: list[Scalar] = field(default_factory=list)
     radicals: dict[str, tuple[Expression, int, str]] = field(default_factory=dict)
+    kernels: dict[Expression, str] = field(default_factory=dict)
+    squares: dict[str, Expression] = field(default_factory=dict)
     series: dict[str, str] = field(default_factory=dict)
     truncated: bool = False
     lazy: bool = False
+    analytic: bool = False
     series_rings: list[Field] = field(default_factory=list)
     _plain_rings: set[int] = field(default_factory=set)
 
@@ -105,7 +106,12 @@ class Scan:
 
     def _element(self, value: Any, label: str, names: list[str]) -> None:
         ring = value.parent()
-        if is_truncated_ring(ring) or is_lazy_ring(ring):
+        if is_analytic(ring):
+            self.analytic = True
+            self.series.setdefault(ring.variable_name(), label)
+            self._names(ring, names)
+            self._coefficients(ring.base_ring(), [], label)
+        elif is_truncated_ring(ring) or is_lazy_ring(ring):
             if ring.ngens() > 1 or names is not self.candidates:
                 raise TypeError(f"{label} has series in several variables or as coefficients: {ring}")
             self.series.setdefault(ring.variable_names()[0], label)
@@ -173,29 +179,50 @@ class Scan:
         elif isinstance(expression, SymbolicSeries) or expression.operator() in (add_vararg, mul_vararg):
             for operand in expression.operands():
                 self._expression(operand, label)
-        elif expression.operator() is operator.pow and expression.variables():
+        elif (number := algebraic_value(expression)) is not None:
+            self.algebraics.append(number)
+        elif is_arithmetic(expression):
             self._power(expression, label)
         else:
-            self.algebraics.append(algebraic_value(expression, label))
+            self._kernel(expression, label)
 
     def _power(self, expression: Expression, label: str) -> None:
         base, exponent = expression.operands()
-        if not exponent.is_numeric() or as_element(exponent.pyobject(), label).parent() not in (ZZ, QQ):
-            raise TypeError(f"{label} contains {expression}, which is not a rational function")
+
         limits.check("degree", abs(QQ(exponent).numerator()), f"a power in {label}")
         self._expression(base, label)
         if (order := QQ(exponent).denominator()) > 1:
             known = self.radicals.get(str(base), (base, 1, label))[1]
             self.radicals[str(base)] = base, int(lcm(order, known)), label
 
+    def _kernel(self, kernel: Expression, label: str) -> None:
+        if kernel.is_relational() or kernel.is_infinity():
+            raise TypeError(f"{label} is infinite" if kernel.is_infinity() else f"{label} is an equation, {kernel}")
+        for number in parts(kernel, lambda part: part.is_numeric()):
+            self._constant(as_element(number.pyobject(), label), label)
+        for symbol in kernel.variables():
+            self._expression(symbol, label)
+        self.kernels.setdefault(kernel, label)
 
-def algebraic_value(expression: Expression, label: str) -> Scalar:
-    """Return a symbolic constant as an element of ``QQbar``."""
-    if expression.variables():
-        raise TypeError(f"{label} contains {expression}, which is not a rational function; a series may stand for it")
-    try:
-        return QQbar(expression)
-    except (TypeError, ValueError, NotImplementedError):
-        raise TypeError(
-            f"{label} contains {expression}, which is not an algebraic number; use a parameter for it"
-        ) from None
+    def names(self) -> list[str]:
+        """Return the names of all symbols and generators."""
+        rings = [*self.number_fields, *self.extensions]
+        return [*self.symbols, *(name for ring in rings for name in names_in(ring))]
+
+    def irrational_in(self, names: Collection[str]) -> tuple[str, str] | None:
+        """Return the label of a value that is not rational in some symbols, and words for the part that is not."""
+        roots = [(base, f"a root of {base}", label) for base, _, label in self.radicals.values()]
+        for part, words, label in [*roots, *((kernel, str(kernel), label) for kernel, label in self.kernels.items())]:
+            if any(str(symbol) in names for symbol in part.variables()):
+                return label, words
+        return None
+
+
+def scanned(elements: Mapping[str, Any], within: Field | None = None) -> Scan:
+    """Return the scan of some labelled ring elements, and of a coefficient field."""
+    scan = Scan()
+    if within is not None:
+        scan.add(within.one(), "the system")
+    for label, value in elements.items():
+        scan.add(value, label)
+    return scan

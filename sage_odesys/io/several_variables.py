@@ -22,14 +22,6 @@ from .scan import Scan, as_element
 from .towers import as_field
 
 
-def _names_met(scan: Scan) -> list[str]:
-    """Return the names of all symbols and generators."""
-    return [
-        *scan.symbols,
-        *(name for ring in (*scan.number_fields, *scan.extensions) for name in fields.names_in(ring)),
-    ]
-
-
 def _require_rational(scan: Scan, names: Sequence[str], family: str) -> None:
     """Raise unless the scanned values are rational functions of ``names``."""
     needed = f"{family} needs rational functions of {' and '.join(names)}"
@@ -37,9 +29,8 @@ def _require_rational(scan: Scan, names: Sequence[str], family: str) -> None:
         raise TypeError(f"{label} is a series; {needed}")
     if scan.truncated:
         raise TypeError(f"an entry has an O-term; {needed}")
-    for base, _, label in scan.radicals.values():
-        if set(names) & set(map(str, base.variables())):
-            raise TypeError(f"{label} contains a root of {base}; {needed}")
+    if irrational := scan.irrational_in(names):
+        raise TypeError("{} contains {}, which is not a rational function; {}".format(*irrational, needed))
     for field in (*scan.number_fields, *scan.extensions):
         while fields.is_extension(field):
             if (name := field.variable_names()[0]) in names:
@@ -85,7 +76,7 @@ def read_functions(
     elements, scan = {label: as_element(value, label) for label, value in values.items()}, Scan()
     for label, value in elements.items():
         scan.add(value, label)
-    met = _names_met(scan)
+    met = scan.names()
     names = [*names, *sorted({name for name in met if re.fullmatch(more_names, name)})]
     _require_rational(scan, names, family)
 
@@ -105,7 +96,7 @@ def read_coordinate(value: Any, constants: Field, name: str, others: Sequence[st
     if isinstance(value, (RingElement, Expression)) and not is_infinity(value):
         scan, label = Scan(), f"the coordinate for {name}"
         scan.add(value, label)
-        if set(others) & set(_names_met(scan)):
+        if set(others) & set(scan.names()):
             space, [f] = read_functions({label: value}, [name, *others], family)
             fraction = space.fraction(f)
             if any(any(index[1:]) for terms in fraction for index in terms):

@@ -48,13 +48,15 @@ class Chart(Value):
     def centre(self) -> Scalar:
         """Return the value of the user's variable at which the local coordinate vanishes."""
         numerator = self.coordinate.numerator()
-        return Infinity if self.is_infinite() else -numerator[0] / numerator[1]
+        if not self.is_infinite():
+            return -numerator[0] / numerator[1]
+        return -Infinity if numerator[0] == -self.coordinate.denominator().leading_coefficient() else Infinity
 
     def point_text(self, style: Style = PLAIN) -> str:
         """Return an equation such as ``x = 1`` for the point."""
         variable, point = style.show(self.coordinate.parent().gen()), self.centre()
         if self.is_infinite():
-            return f"{variable} = " + (r"\infty" if style.typeset else "oo")
+            return f"{variable} = {'' if point is Infinity else '-'}" + (r"\infty" if style.typeset else "oo")
         field, text = point.parent(), f"{variable} = {style.show(point)}"
         if fields.is_extension(field) and not fields.is_embedded(field) and any(fields.coordinates(point)[1:]):
             relation = f"{style.show(defining_polynomial(field))} = 0"

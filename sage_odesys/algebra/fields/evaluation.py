@@ -85,7 +85,7 @@ class Evaluation:
         return fields.tidy(self._field(self._image(value)))
 
 
-def _rebuilt(storey: Field, base: Field) -> Field:
+def rebuilt(storey: Field, base: Field) -> Field:
     """Return the extension of ``base`` by the generator of ``storey``."""
     modulus = map(Evaluation(base), fields.modulus_of(storey).list())
     return simple_extension(fields.polynomials_over(base)(list(modulus)), storey.variable_names()[0])
@@ -96,6 +96,6 @@ def without_symbols(field: Field, names: Collection[str]) -> Field:
     if not set(names) & set(fields.names_in(field)):
         return field
     if fields.is_storey(field):
-        return _rebuilt(field, without_symbols(fields.base_of(field), names))
+        return rebuilt(field, without_symbols(fields.base_of(field), names))
     rest = [name for name in field.variable_names() if name not in names]
     return PolynomialRing(field.base_ring(), rest).fraction_field() if rest else field.base_ring()

@@ -16,11 +16,15 @@ from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.lazy_series_ring import LazyLaurentSeriesRing
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
-from ...errors import PrecisionError
+from ...errors import NoSeriesError, PrecisionError
 from ...support.compatibility import is_trivial_zero, lazy_derivative, lazy_equal, lazy_valuation_below
 from ...support.settings import limits
 from ..types import Factor, Field, Function, Polynomial, Scalar
 from . import as_rational, embeds, swells, tidy
+
+
+class FormulaField:
+    """The mark of a field of lazy series whose elements also have a formula, and give their ``series()``."""
 
 
 def is_truncated(field: Field) -> bool:
@@ -29,8 +33,13 @@ def is_truncated(field: Field) -> bool:
 
 
 def is_lazy(field: Field) -> bool:
-    """Return whether the elements of ``field`` are lazy series."""
-    return isinstance(field, LazyLaurentSeriesRing)
+    """Return whether the elements of ``field`` are lazy series, with or without a formula."""
+    return isinstance(field, (LazyLaurentSeriesRing, FormulaField))
+
+
+def is_analytic(field: Field) -> bool:
+    """Return whether the elements of ``field`` have a formula that need not be rational."""
+    return isinstance(field, FormulaField)
 
 
 def is_rational(field: Field) -> bool:
@@ -46,6 +55,8 @@ def rational_functions(constants: Field, name: str) -> Field:
 def coerces(source: Field, target: Field) -> bool:
     """Return whether one coefficient field maps canonically to another."""
     kinds = is_rational(source) or is_truncated(target) or (is_lazy(source) and is_lazy(target))
+    if is_analytic(target):
+        kinds = is_rational(source) or is_analytic(source)
     same_variable = source.variable_name() == target.variable_name()
     return kinds and same_variable and embeds(source.base_ring(), target.base_ring())
 
@@ -89,7 +100,7 @@ def valuation_below(f: Function, bound: float) -> float:
     """Return the valuation at the origin of the known terms, or ``bound`` if that is smaller."""
     field = f.parent()
     if is_lazy(field):
-        return bound if is_zero(f) else lazy_valuation_below(f, int(bound))
+        return bound if is_zero(f) else lazy_valuation_below(f.series() if is_analytic(field) else f, int(bound))
     if not f:
         return bound
     if is_rational(field):
@@ -212,7 +223,10 @@ def identical(f: Function, g: Function) -> bool:
 def fingerprint(f: Function) -> tuple[float, Factor]:
     """Return data for a hash that every coercion keeps: the first term, if it is early and rational."""
     bound = 8
-    low = valuation_below(f, bound)
+    try:
+        low = valuation_below(f, bound)
+    except NoSeriesError:
+        low = bound
     if low == bound:
         return bound, 0
     if is_rational(f.parent()):

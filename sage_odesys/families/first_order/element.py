@@ -19,7 +19,9 @@ from sage.misc.inherit_comparison import InheritComparisonClasscallMetaclass
 from sage.misc.latex import latex
 from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
+from sage.rings.qqbar import QQbar
 from sage.structure.category_object import normalize_names
+from sage.structure.element import RingElement
 
 from ... import storage
 from ...algebra import fields, ore
@@ -28,6 +30,7 @@ from ...algebra.matrices import function_matrices
 from ...algebra.ore import indicial
 from ...algebra.types import Field, Function, Polynomial, Rational, SageMatrix
 from ...io import entries, shapes
+from ...io.equations import linear_equations
 from ...io.variables import variable_name
 from ...results.chart import Chart
 from ...results.exponential_parts import ExponentialPart
@@ -104,7 +107,9 @@ class LinearDifferentialSystem(
             values if b is None else {**values, **shapes.vector_entries(b, size, "b")}, variable
         )
         parent = LinearDifferentialSystems(field, size)
-        return parent.element_class(parent, shapes.as_rows(flat, size), flat[size * size :] or [field.zero()] * size)
+        system = parent.element_class(parent, shapes.as_rows(flat, size), flat[size * size :] or [field.zero()] * size)
+        system._over_closure = any(map(_is_over_closure, values.values()))
+        return system
 
     @overload
     def scalar_operator(
@@ -155,6 +160,11 @@ class LinearDifferentialSystem(
         T = function_matrices.solve(derivatives, function_matrices.identity(ring.base_ring(), len(derivatives)), "T")
         assert T is not None
         return scalar, function_matrices.to_sage(T)
+
+
+def _is_over_closure(entry: Any) -> bool:
+    """Return whether an entry is a polynomial, a rational function or a series over ``QQbar``."""
+    return isinstance(entry, RingElement) and entry.base_ring() is QQbar
 
 
 def _operator_ring(coefficients: Any, variable: Any = None) -> Any:
@@ -568,6 +578,34 @@ class DifferentialOperatorRing(ParentOverFunctions):
             raise IndexError("a ring of differential operators has one generator")
         return self._element_constructor_([0, 1])
 
+    def from_equation(self, equation: Any, unknown: Any) -> DifferentialOperator:
+        """
+        Return the operator of a homogeneous symbolic equation, over a larger field if its coefficients need one.
+
+        INPUT:
+
+        - ``equation`` -- a symbolic equation, or an expression that is to vanish
+        - ``unknown`` -- a function of the ring's variable, such as ``function('y')(x)``
+
+        EXAMPLES::
+
+            sage: from sage_odesys import DifferentialOperatorRing
+            sage: y = function('y')(x)
+            sage: DifferentialOperatorRing(QQ['x']).from_equation(x*y.diff(x, 2) == sin(x)*y, y)
+            x*D^2 - sin(x)
+        """
+        parsed = linear_equations(equation, unknown, self.base_ring().variable_name())
+        if len(parsed.rhs) > 1 or len(parsed.unknowns) > 1:
+            raise ValueError(
+                "an operator is one equation in one unknown; use MatrixDifferentialOperator.from_equations"
+            )
+        if not parsed.rhs[0].is_trivial_zero():
+            raise ValueError(f"the equation has the right-hand side {parsed.rhs[0]}; pass that to the solver")
+        field, values = entries.convert(parsed.labelled(), within=self.base_ring())
+        ring = self.change_ring(field)
+        result: DifferentialOperator = ring.element_class(ring, values[:-1])
+        return result
+
     @accessor
     def gens(self) -> tuple[DifferentialOperator]:
         """
@@ -679,4 +717,11 @@ def system_at(chart: Chart | None, rows: Any, rhs: Sequence[Function]) -> Linear
     """Return the first-order system with these entries, which lie in one coefficient field, in a given chart."""
     parent = LinearDifferentialSystems(rhs[0].parent(), len(rhs))
     system: LinearDifferentialSystem = parent.element_class(parent, rows, rhs, chart)
+    return system
+
+
+@storage.reader("system over the closure", 1)
+def _restore_over_closure(*state: Any) -> Any:
+    system = _restore_element(*state)
+    system._over_closure = True
     return system

@@ -120,9 +120,9 @@ class PfaffianSystems(FamilyParent):
         self._space, self._size = RationalFunctions(constants, names), size
         Parent.__init__(self, base=constants, category=Sets())
 
-    def _sibling(self, constants: Field, size: int) -> Any:
-        """Return the parent with the same variables and other data."""
-        return _parent(constants, self._space.names, size)
+    def _sibling(self, space: RationalFunctions, size: int) -> Any:
+        """Return the parent with other data."""
+        return _parent(space.constants, space.names, size)
 
     def _state(self) -> tuple[Any, ...]:
         return self.base_ring(), self._space.names, self._size

@@ -15,6 +15,7 @@ from ....algebra.matrices import function_matrices
 from ....io import entries, shapes
 from ....io.equations import linear_equations
 from ....io.scan import Scan, as_element
+from ....io.symbolic import to_symbolic
 from ....results.chart import Chart
 from ....support.interrupts import protected
 from ....support.settings import limits
@@ -122,7 +123,7 @@ class Constructions(SystemData):
         Return the system for `Y(f)`, whose matrix is `A(f) f'`.
 
         ``f`` is a nonconstant rational function, of the same variable or of a new one. If the entries
-        are series, it must vanish at the origin. The result remembers no point.
+        are series without a formula, it must vanish at the origin. The result remembers no point.
 
         INPUT:
 
@@ -148,6 +149,8 @@ class Constructions(SystemData):
             raise TypeError(f"the new variable must be given by a rational function, not by the series {f}")
         if not g.derivative():
             raise ValueError(f"cannot substitute the constant {f} for {old}")
+        if functions.is_analytic(self._field):
+            return self._pulled_back(to_symbolic(g), [], Chart(g.parent().gen()))[0]
         system = self._with({"a constant": field.base_ring().one()})[0]
         if functions.valuation_below(g, 1) < 1:
             system = system._rational("a substitution that does not vanish at the origin")

@@ -11,17 +11,20 @@ from sage.modules.free_module_element import vector
 from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
 from sage.structure.richcmp import op_EQ, op_NE
+from sage.symbolic.ring import SR
 
 from .... import storage
 from ....algebra.fields import functions
 from ....algebra.fields.factorization import factor, sort_key
 from ....algebra.matrices import function_matrices
 from ....algebra.matrices.function_matrices import Rows
-from ....algebra.types import Field, Function, SageMatrix, SageVector
-from ....io import shapes
+from ....algebra.types import Expression, Field, Function, SageMatrix, SageVector
+from ....io import entries, shapes
+from ....io.analytic import substituted
+from ....io.symbolic import to_symbolic
 from ....io.text import writing
 from ....results.chart import Chart
-from ....results.style import LATEX
+from ....results.style import LATEX, PLAIN
 from ....support.interrupts import accessor, protected
 from ....transforms.gauge import pulled_back
 from ...holder import FunctionHolder
@@ -46,6 +49,7 @@ class SystemData(FunctionHolder):
         field = rows[0][0].parent()
         parent = self.parent()._sibling(field, len(rows))
         result: S = parent.element_class(parent, rows, rhs or [field.zero()] * len(rows), chart or self._chart)
+        result._over_closure = self._over_closure
         return result
 
     def _functions(self) -> list[Function]:
@@ -55,15 +59,28 @@ class SystemData(FunctionHolder):
         size = len(self._rows)
         return self._new(shapes.as_rows(flat, size), flat[size * size :], chart)
 
-    def _refilled(self: S, field: Field, values: Sequence[Function]) -> S:
-        return self._from_entries(values)
+    def _refilled(self: S, field: Field, values: Sequence[Function], chart: Chart | None = None) -> S:
+        return self._from_entries(values, chart)
+
+    def _pulled_back(self: S, g: Expression, values: Sequence[Function], chart: Chart) -> tuple[S, list[Function]]:
+        x = self._field.symbol
+        name = chart.coordinate.parent().variable_name()
+        moved = [substituted(f, x, g) * g.derivative(SR.var(name)) for f in self._functions()]
+        return self._from_entries(entries.convert(shapes.labelled(moved, "entry"), name)[1], chart), []
 
     @cached_property
     def _problem(self) -> SystemProblem:
         return SystemProblem(self._rows, self._rhs, self._chart)
 
+    @cached_property
+    def _ramified(self) -> tuple[SystemProblem, int]:
+        """The problem in the root of the variable that fractional powers need, and the order of that root."""
+        system, _, root = self._unbranched()
+        return system._problem, root
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return storage.stored("system", 1, self.parent(), self._rows, self._rhs, self._chart)
+        state = self.parent(), self._rows, self._rhs, self._chart
+        return storage.stored("system over the closure" if self._over_closure else "system", 1, *state)
 
     def _richcmp_(self, other: SystemData, op: int) -> Any:
         if op not in (op_EQ, op_NE):
@@ -83,9 +100,8 @@ class SystemData(FunctionHolder):
                 else f"({chart.coordinate})^(1/{chart.root})".replace(f"({x})", f"{x}")
             )
             heading += f" at {chart.point_text()}, where {x} now stands for {meaning},"
-        return f"{heading} with A =\n{self.matrix().str()}" + (
-            "" if self.is_homogeneous() else f"\nand b = {self.rhs()}"
-        )
+        text = f"{heading} with A =\n{self.matrix().str(rep_mapping=PLAIN.show)}"
+        return text if self.is_homogeneous() else f"{text}\nand b = {PLAIN.show(self.rhs())}"
 
     def _latex_(self) -> str:
         x, chart = latex(self.variable()), self._chart
@@ -230,7 +246,7 @@ class SystemData(FunctionHolder):
 
     def at(self: S, point: Any) -> S:
         r"""
-        Return the system in the local coordinate `z = x - p`, or `z = 1/x` at infinity.
+        Return the system in the local coordinate `z = x - p`, or `z = 1/x` at ``oo`` and `z = -1/x` at ``-oo``.
 
         The result keeps the name of the variable for `z`. It remembers the point, and its solutions
         print in the original variable.
@@ -254,6 +270,8 @@ class SystemData(FunctionHolder):
                 1 + 1/4*(x - a) + O((x - a)^2))
         """
         p = self._read_point(point)
+        if functions.is_analytic(self._field):
+            return self if p.is_origin else self._pulled_back(to_symbolic(p.substitution), [], self._chart.moved(p))[0]
         system = self if p.constants is self.constant_field() else self._with({"the point": p.value})[0]
         if p.is_origin:
             return system

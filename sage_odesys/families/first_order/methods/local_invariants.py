@@ -9,6 +9,7 @@ from sage.rings.rational_field import QQ
 
 from ....algebra import fields
 from ....algebra.types import Polynomial, Rational
+from ....io.shapes import checked_order
 from ....local import forms, invariants
 from ....results import formal_solutions
 from ....results.exponential_parts import ExponentialPart, exponential_part
@@ -148,7 +149,8 @@ class LocalInvariants(SystemData):
             sage: part.field(), part.substitution(), part.exponential_part()
             (Rational Field, (-1, 2), 2/3*t^-3 + t^-2 + 2*t^-1)
         """
-        return [exponential_part(self._problem, part) for part in self._problem.parts]
+        problem, _ = self._ramified
+        return [exponential_part(problem, part) for part in problem.parts]
 
     def stokes_directions(self, anti: bool = False) -> Directions:
         r"""
@@ -233,7 +235,8 @@ class LocalInvariants(SystemData):
                 -a + (-1/2*nu^2 - 3/8)*x^(-1) + O(x^(-2)))
               for each root a of a^2 + 1
         """
-        return formal_solutions.solve(self._problem, order, regular=False)
+        problem, root = self._ramified
+        return formal_solutions.solve(problem, checked_order(order) * root, regular=False)
 
     def regular_solutions(self, order: int = 6) -> FormalSolutions:
         """
@@ -255,4 +258,5 @@ class LocalInvariants(SystemData):
             sage: LinearDifferentialSystem([[1/x^2]]).regular_solutions()
             No regular solutions at x = 0
         """
-        return formal_solutions.solve(self._problem, order, regular=True)
+        problem, root = self._ramified
+        return formal_solutions.solve(problem, checked_order(order) * root, regular=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from importlib import import_module
 from typing import Any, TypeVar
 
@@ -16,18 +16,20 @@ from sage.symbolic.ring import SR
 from .... import storage
 from ....algebra import ore
 from ....algebra.fields import functions
-from ....algebra.types import Function
+from ....algebra.types import Field, Function
 from ....io import entries, shapes
-from ....io.symbolic import to_symbolic
+from ....io.analytic import expression_of
+from ....io.substitution import in_functions, parameters_of
 from ....results.bases import Printed
 from ....results.style import Style, signed_sum
 from ....support.interrupts import accessor, protected
+from ...parameters import WithParameters
 
 L = TypeVar("L", bound="OperatorArithmetic")
 
 
 @protected
-class OperatorArithmetic(Printed, RingElement):
+class OperatorArithmetic(Printed, WithParameters, RingElement):
     r"""The operator `\sum a_i D^i`, with `D f = f D + f'`."""
 
     def __init__(self, parent: Any, coefficients: Iterable[Function]) -> None:
@@ -37,6 +39,22 @@ class OperatorArithmetic(Printed, RingElement):
     def _new(self: L, coefficients: Iterable[Function]) -> L:
         result: L = self.parent().element_class(self.parent(), coefficients)
         return result
+
+    def _over(self: L, field: Field, coefficients: Iterable[Function]) -> L:
+        ring = self.parent().change_ring(field)
+        result: L = ring.element_class(ring, coefficients)
+        return result
+
+    def _parameter_names(self) -> list[str]:
+        return parameters_of(self.base_ring().base_ring())
+
+    def _substituted(self: L, assignments: Mapping[str, Any]) -> L:
+        return self._over(*in_functions(self.base_ring(), self._coefficients, assignments))
+
+    def _extended(self: L, constant: Any) -> L:
+        values = {"the constants": constant, **shapes.labelled(self._coefficients, "coefficient")}
+        field, (_, *coefficients) = entries.convert(values, within=self.base_ring())
+        return self._over(field, coefficients)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return storage.stored("operator", 1, self.parent(), self._coefficients)
@@ -48,10 +66,10 @@ class OperatorArithmetic(Printed, RingElement):
         return (len(mine) == len(theirs) and all(map(functions.identical, mine, theirs))) == (op == op_EQ)
 
     def __hash__(self) -> int:
-        prints = tuple(map(functions.fingerprint, self._coefficients))
-        if len(prints) > 1 or (prints and prints[0][0]):
-            return hash(prints)
-        return hash(prints[0][1]) if prints else 0
+        if len(self._coefficients) > 1 or functions.is_lazy(self.base_ring()):
+            return hash(tuple(map(functions.fingerprint, self._coefficients)))
+        # An operator of order zero is equal to its coefficient.
+        return hash(functions.known_part(self[0]) if functions.is_truncated(self.base_ring()) else self[0])
 
     def __bool__(self) -> bool:
         return bool(self._coefficients)
@@ -103,13 +121,14 @@ class OperatorArithmetic(Printed, RingElement):
     def __iter__(self) -> Any:
         return iter(self._coefficients)
 
-    def __call__(self, f: Any) -> Any:
+    def __call__(self, f: Any = None, **values: Any) -> Any:
         """
         Apply the operator to a rational function, a series or a symbolic expression.
 
         INPUT:
 
-        - ``f`` -- a rational function, a series or a symbolic expression
+        - ``f`` -- a rational function, a series or a symbolic expression; without it, the result is :meth:`subs`
+        - ``values`` -- values for parameters, which are put in first
 
         EXAMPLES::
 
@@ -119,13 +138,15 @@ class OperatorArithmetic(Printed, RingElement):
             sage: (D^2 + 1)(1/x), (D^2 + 1)(sin(SR(x)))
             ((x^2 + 2)/x^3, 0)
         """
+        if f is None or values:
+            return self.subs(**values) if f is None else self.subs(**values)(f)
         if isinstance(f, Expression):
-            if not functions.is_rational(self.base_ring()):
+            if not (functions.is_rational(self.base_ring()) or functions.is_analytic(self.base_ring())):
                 raise TypeError("an operator with series coefficients cannot be applied to a symbolic expression")
             x = SR.var(self.base_ring().variable_name())
-            return sum((to_symbolic(a) * f.derivative(x, i) for i, a in enumerate(self._coefficients)), SR.zero())
-        values = {"the argument": f, **shapes.labelled(self._coefficients, "coefficient")}
-        field, (g, *coefficients) = entries.convert(values, within=self.base_ring())
+            return sum((expression_of(a) * f.derivative(x, i) for i, a in enumerate(self._coefficients)), SR.zero())
+        labelled = {"the argument": f, **shapes.labelled(self._coefficients, "coefficient")}
+        field, (g, *coefficients) = entries.convert(labelled, within=self.base_ring())
         summands = []
         for a in coefficients:
             summands.append(functions.times(a, g))

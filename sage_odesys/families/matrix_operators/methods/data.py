@@ -21,8 +21,10 @@ from ....algebra import fields, ore
 from ....algebra.fields import functions
 from ....algebra.matrices import function_matrices
 from ....algebra.ore.calculus import Calculus, Entries, mapped_coefficients
-from ....algebra.types import Field, Function, SageMatrix, SageVector
+from ....algebra.types import Field, Function, SageMatrix
+from ....io import entries as io_entries
 from ....io import shapes
+from ....io.analytic import expression_of, substituted
 from ....io.shapes import choice
 from ....io.symbolic import to_symbolic
 from ....results.chart import Chart
@@ -73,8 +75,24 @@ class OperatorData(FunctionHolder):
     def _functions(self) -> list[Function]:
         return arithmetic.all_coefficients(self._entries)
 
-    def _refilled(self: L, field: Field, values: Sequence[Function]) -> L:
-        return self._new(arguments.refilled(self._entries, values), field)
+    def _refilled(self: L, field: Field, values: Sequence[Function], chart: Chart | None = None) -> L:
+        return self._new(arguments.refilled(self._entries, values), field, chart)
+
+    def _chain_rule(self: L, entries: Entries, speed: Function, chart: Chart) -> L:
+        """
+        Return in a new chart a matrix in `d/dx`, whose coefficients have moved already, with ``speed`` `d/dz` for
+        `d/dx`.
+        """
+        field = speed.parent()
+        if speed != 1:
+            entries = [[ore.substitute(entry, (field.zero(), speed)) for entry in row] for row in entries]
+        return self._new(arithmetic.rewritten(field, entries, True) if self._euler else entries, field, chart)
+
+    def _pulled_back(self: L, g: Expression, values: Sequence[Function], chart: Chart) -> tuple[L, list[Function]]:
+        x, in_d = self._field.symbol, self._in(False)
+        moved = [substituted(f, x, g) for f in (*values, *arithmetic.all_coefficients(in_d))]
+        _, (speed, *images) = io_entries.convert(shapes.labelled([1 / g.derivative(x), *moved], "coefficient"), str(x))
+        return self._chain_rule(arguments.refilled(in_d, images[len(values) :]), speed, chart), images[: len(values)]
 
     def _with_rhs(self: L, rhs: Any) -> tuple[L, list[Function]]:
         if rhs is None:
@@ -209,7 +227,7 @@ class OperatorData(FunctionHolder):
         if self.nrows() != self.ncols():
             raise ValueError(f"{what} needs a square operator, not a {self._shape_text()} one")
 
-    def __call__(self, y: Any) -> SageVector:
+    def __call__(self, y: Any = None, **parameters: Any) -> Any:
         """
         Apply the operator to a vector of rational functions, series or symbolic expressions, as ``L * y`` does.
 
@@ -217,7 +235,8 @@ class OperatorData(FunctionHolder):
 
         INPUT:
 
-        - ``y`` -- a vector, a list or a matrix
+        - ``y`` -- a vector, a list or a matrix; without it, the result is :meth:`subs`
+        - ``parameters`` -- values for parameters, which are put in first
 
         EXAMPLES::
 
@@ -227,15 +246,17 @@ class OperatorData(FunctionHolder):
             sage: L([x^2, 1/x]), L([sin(SR(x)), cos(SR(x))])
             (((2*x^2 - 1)/x, (x^4 - 1)/x^2), (0, 0))
         """
+        if y is None or parameters:
+            return self.subs(**parameters) if y is None else self.subs(**parameters)(y)
         if isinstance(y, Matrix):
             return sage_matrix([self(column) for column in y.columns()]).transpose()
         values = shapes.vector_values(y, self.ncols(), "the argument", "unknowns")
         if any(isinstance(f, Expression) for f in values.values()):
-            exact = self._rational("a symbolic argument")
+            exact = self if functions.is_analytic(self._field) else self._rational("a symbolic argument")
             x = SR.var(self._field.variable_name())
             terms = [
                 [
-                    to_symbolic(a) * SR(f).derivative(x, i)
+                    expression_of(a) * SR(f).derivative(x, i)
                     for entry, f in zip(row, values.values(), strict=True)
                     for i, a in enumerate(entry)
                 ]
@@ -457,6 +478,8 @@ class OperatorData(FunctionHolder):
         p = self._read_point(point)
         if p.is_origin:
             return self, list(values)
+        if functions.is_analytic(self._field):
+            return self._pulled_back(to_symbolic(p.substitution), values, self._chart.moved(p))
         exact, values = self._rational_with("at(p) with p != 0", values)
         exact, (x, *values) = exact._with({"the point": p.substitution, **shapes.labelled(values, "rhs")})
 
@@ -464,8 +487,4 @@ class OperatorData(FunctionHolder):
             return functions.compose(f, x) if f else f
 
         entries = mapped_coefficients(composed, exact._in(False))
-        if p.is_infinite:
-            derivation = exact._field.zero(), -(exact._field.gen() ** 2)
-            entries = [[ore.substitute(entry, derivation) for entry in row] for row in entries]
-        moved = exact._new_from(entries, False)
-        return moved._new(moved._entries, chart=self._chart.moved(p)), list(map(composed, values))
+        return exact._chain_rule(entries, ~x.derivative(), self._chart.moved(p)), list(map(composed, values))

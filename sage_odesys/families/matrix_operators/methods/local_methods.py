@@ -8,7 +8,7 @@ from ....algebra import fields
 from ....algebra.fields import functions
 from ....algebra.types import Field, Polynomial, SageMatrix
 from ....errors import PrecisionError
-from ....io.shapes import checked_integer, choice
+from ....io.shapes import checked_integer, checked_order, choice
 from ....results import formal_solutions
 from ....results.formal_solutions import FormalSolutions
 from ....support.interrupts import protected
@@ -217,11 +217,13 @@ class OperatorLocalMethods(ReducedForms):
         _confirm_simple(form, k)
         return (form, left, right) if transformation else form
 
-    def _problem(self, rhs: Any, point: Any, algorithm: str = "poole", reduction: str | None = None) -> OperatorProblem:
+    def _solve(self, order: Any, rhs: Any, point: Any, regular: bool, *method: Any) -> FormalSolutions:
         common, values = self._with_rhs(rhs)
         common, values = (common, values) if point is None else common._moved(point, values)
+        common, values, root = common._unbranched(values)
         common, values = common._exact(values)
-        return OperatorProblem(common._entries, common._euler, values, common._chart, algorithm, reduction)
+        problem = OperatorProblem(common._entries, common._euler, values, common._chart, *method)
+        return formal_solutions.solve(problem, checked_order(order) * root, regular)
 
     def regular_solutions(
         self, order: int = 6, algorithm: str = "poole", rhs: Any = None, point: Any = None, reduction: str | None = None
@@ -272,7 +274,7 @@ class OperatorLocalMethods(ReducedForms):
         choice("algorithm", algorithm, series_solver.ALGORITHMS)
         if reduction is not None:
             choice("reduction", reduction, series_solver.REDUCTIONS)
-        return formal_solutions.solve(self._problem(rhs, point, algorithm, reduction), order, regular=True)
+        return self._solve(order, rhs, point, True, algorithm, reduction)
 
     def formal_solutions(self, order: int = 6, rhs: Any = None, point: Any = None) -> FormalSolutions:
         """
@@ -309,7 +311,7 @@ class OperatorLocalMethods(ReducedForms):
             ValueError: the system is underdetermined: its solutions contain 1 free function;
             use decouple() to describe them
         """
-        return formal_solutions.solve(self._problem(rhs, point), order, regular=False)
+        return self._solve(order, rhs, point, regular=False)
 
 
 def _confirm_simple(form: OperatorLocalMethods, k: int) -> None:

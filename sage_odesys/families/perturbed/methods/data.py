@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
 from sage.structure.element import Element
 from sage.structure.richcmp import op_EQ, op_NE
 from sage.symbolic.ring import SR
@@ -21,10 +22,14 @@ from ....algebra.matrices import Matrix, function_matrices, linear
 from ....algebra.matrices.function_matrices import Rows
 from ....algebra.types import Field, SageMatrix, Scalar
 from ....io import shapes
+from ....io.analytic import expression_of
 from ....io.points import Point
+from ....io.substitution import Substitution, parameters_of
+from ....results.style import PLAIN
 from ....support.interrupts import accessor, protected
 from ....support.settings import limits
 from ...first_order.element import LinearDifferentialSystem
+from ...parameters import WithParameters
 from ..algorithms.eps_fields import EpsFields, root_name
 from .arguments import plain_system, point_of, positive_rational, read
 
@@ -32,7 +37,7 @@ S = TypeVar("S", bound="PerturbedData")
 
 
 @protected
-class PerturbedData(Element):
+class PerturbedData(WithParameters, Element):
     """The state of a perturbed system: its entries, and the user's variable as a function of the present one."""
 
     def __init__(self, parent: Any, entries: Sequence[Scalar], substitution: Scalar) -> None:
@@ -63,6 +68,29 @@ class PerturbedData(Element):
             return self, list(values.values())
         frame, (_, *images) = read({"the system": frame.x, **values}, frame.variable, frame.parameter)
         return self._in(frame), images
+
+    def _extended(self: S, constant: Any) -> S:
+        return self._with({"the constants": constant})[0]
+
+    def _parameter_names(self) -> list[str]:
+        return [*parameters_of(self._frame.constants), self._frame.parameter]
+
+    def _substituted(self, assignments: Mapping[str, Any]) -> Any:
+        frame, t = self._frame, self._frame.in_t.functions.variable_name()
+        if frame.parameter in assignments:
+            values = dict(assignments)
+            value = values.pop(frame.parameter)
+            values[t] = value if frame.root == 1 else expression_of(value) ** (QQ.one() / frame.root)
+            return self.unperturbed()._substituted(values)
+        frames: list[EpsFields] = []
+
+        def in_frame(values: Mapping[str, Any]) -> tuple[Field, list[Scalar]]:
+            new, images = read(values, frame.variable, frame.parameter)
+            frames.append(new)
+            return new.field, images
+
+        substitution = Substitution(frame.constants, {**assignments, t: QQ[t].gen()}, in_frame, [t])
+        return self._new(frames[0], list(map(substitution, self._entries)), substitution(self._substitution))
 
     def _read_point(self, point: Any) -> Point:
         return point_of(self._frame, point)
@@ -95,7 +123,7 @@ class PerturbedData(Element):
 
     def _repr_(self) -> str:
         heading = f"Perturbed system dY/d{self._frame.variable} = A*Y with small parameter {self._frame.parameter}"
-        return f"{heading}{self._conventions()}, and A =\n{self.matrix().str()}"
+        return f"{heading}{self._conventions()}, and A =\n{self.matrix().str(rep_mapping=PLAIN.show)}"
 
     def _latex_(self) -> str:
         frame = self._frame

@@ -15,16 +15,19 @@ from .... import storage
 from ....algebra import fields, matrices
 from ....algebra.fields.function_fields import RationalFunctions
 from ....algebra.fields.polynomial_terms import without
-from ....algebra.matrices import Matrix, function_matrices
+from ....algebra.matrices import Matrix, function_matrices, linear
 from ....algebra.types import Field, Function, SageMatrix
 from ....errors import PrecisionError
 from ....io import entries, shapes
 from ....io.several_variables import read_coordinate, read_functions
+from ....io.substitution import Substitution, in_functions, parameters_of
 from ....io.text import writing
 from ....io.variables import one_for_each, position
 from ....results.chart import Chart, points_text
-from ....results.style import LATEX
+from ....results.style import LATEX, PLAIN
 from ....support.interrupts import accessor, protected
+from ...first_order.element import system_at
+from ...parameters import WithParameters
 from ..algorithms.connection import Connection, connection_of
 
 S = TypeVar("S", bound="PfaffianData")
@@ -38,7 +41,7 @@ def public_matrix(matrix: Matrix) -> SageMatrix:
 
 
 @protected
-class PfaffianData(Element):
+class PfaffianData(WithParameters, Element):
     """The state of a Pfaffian system, and the methods that need no normal crossings and solve nothing."""
 
     def __init__(self, parent: Any, connection: Connection, charts: Sequence[Chart] = ()) -> None:
@@ -50,7 +53,7 @@ class PfaffianData(Element):
 
     def _new(self: S, connection: Connection, charts: Sequence[Chart] = ()) -> S:
         """Return a system in the same variables, by default at the same point."""
-        parent = self.parent()._sibling(connection.space.constants, connection.size)
+        parent = self.parent()._sibling(connection.space, connection.size)
         result: S = parent.element_class(parent, connection, charts or self._charts)
         return result
 
@@ -77,6 +80,49 @@ class PfaffianData(Element):
             connection = connection_of(space, connection.size, images)
         return connection, images[len(own) :]
 
+    def _extended(self: S, constant: Any) -> S:
+        return self._new(self._with({"the constants": constant})[0])
+
+    def _parameter_names(self) -> list[str]:
+        return [*parameters_of(self._space.constants), *self._names]
+
+    def _substituted(self, assignments: Mapping[str, Any]) -> Any:
+        """Pull the equations back to the remaining variables, on which the others may depend."""
+        fixed = [i for i, name in enumerate(self._names) if name in assignments]
+        kept = linear.complement(fixed, len(self._names))
+        if not kept:
+            raise ValueError("at least one variable must stay; for the values of the matrices use matrices()")
+        for i in fixed:
+            if not self._charts[i].is_identity():
+                raise ValueError(f"{self._names[i]} is a local coordinate by now; give it a value before at()")
+        names, spaces = [self._names[i] for i in kept], []
+
+        def in_space(values: Mapping[str, Any]) -> tuple[Field, list[Function]]:
+            space, images = read_functions(values, names, FAMILY)
+            spaces.append(space)
+            return space.field, images
+
+        substitution = Substitution(self._space.constants, assignments, in_space, [self._names[i] for i in fixed])
+        [space], components = spaces, []
+        for name, image in substitution.images.items():
+            if name not in self._names and any(space.derivative(image, k) for k in range(len(names))):
+                raise ValueError(f"the value of {name} must be free of the variables, but it is {image}")
+
+        def moved(i: int) -> Matrix:
+            return matrices.mapped(self._exact().components[i], substitution, space.field)
+
+        for k, i in enumerate(kept):
+            slopes = [(j, space.derivative(substitution.images[self._names[j]], k)) for j in fixed]
+            components.append(sum((moved(j).scale(slope) for j, slope in slopes if slope), moved(i)))
+        parameters = {name: value for name, value in assignments.items() if name not in self._names}
+        coordinates = [self._charts[i].coordinate for i in kept]
+        charts = [Chart(in_functions(z.parent(), [z], parameters)[1][0]) for z in coordinates]
+        connection = Connection(space, components)
+        if fixed and len(kept) == 1:
+            rows = connection.over_the_others(0)
+            return system_at(charts[0], rows, [rows[0][0].parent().zero()] * len(rows))
+        return self._new(connection, charts)
+
     def __reduce__(self) -> tuple[Any, ...]:
         connection = self._connection
         return storage.stored("pfaffian", 1, self.parent(), connection.entries(), self._charts, connection.truncation)
@@ -101,7 +147,9 @@ class PfaffianData(Element):
             heading += f" at {points_text(self._charts)}, where {' and '.join(moved)},"
         if self._precision is not None:
             heading += f" known below total degree {self._precision} past the poles,"
-        blocks = (f"A_{name} =\n{a.str()}" for name, a in zip(self._names, self.matrices(), strict=True))
+        blocks = (
+            f"A_{name} =\n{a.str(rep_mapping=PLAIN.show)}" for name, a in zip(self._names, self.matrices(), strict=True)
+        )
         return "\n".join([f"{heading} with", *blocks])
 
     def _latex_(self) -> str:
