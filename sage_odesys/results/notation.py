@@ -39,6 +39,10 @@ class Coordinates:
         self.t_power = self.z_power / s
         self.scale = c ** (-sign * chart.root)
 
+    def is_reflected(self) -> bool:
+        """Return whether ``base`` is the negative of the user's variable, as at minus infinity."""
+        return bool(self.base == -self.base.parent().gen())
+
     def root_text(self, style: Style) -> str:
         """Return the function of which `t` is a power."""
         base = style.show(self.base)
@@ -69,7 +73,7 @@ class Notation:
         """Return the notation for one variable."""
         return Notation([Coordinates(chart, c, s)])
 
-    def _powers(self, index: Index, coefficient: Scalar) -> tuple[Scalar, list[Rational]]:
+    def powers(self, index: Index, coefficient: Scalar) -> tuple[Scalar, list[Rational]]:
         """Return the powers of the bases in a term. Where one is an integer, the scale moves into the coefficient."""
         powers = [k * place.t_power for place, k in zip(self.places, index, strict=True)]
         for place, power in zip(self.places, powers, strict=True):
@@ -83,7 +87,7 @@ class Notation:
         scaled = [convert(place.scale) * base for place, base in zip(self.places, bases, strict=True)]
         summands = []
         for index, c in terms.items():
-            coefficient, powers = self._powers(index, c)
+            coefficient, powers = self.powers(index, c)
             term = convert(coefficient)
             for i, power in enumerate(powers):
                 term *= (bases[i] if power.denominator() == 1 else scaled[i]) ** power
@@ -102,7 +106,7 @@ class Notation:
         """Return the text of each term."""
         result = []
         for index, c in terms.items():
-            coefficient, powers = self._powers(index, c)
+            coefficient, powers = self.powers(index, c)
             factors = [
                 place.power_text(style, power)
                 if power.denominator() == 1

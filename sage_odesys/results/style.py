@@ -18,11 +18,16 @@ from ..io.constant_names import as_typed
 from ..io.symbolic import to_symbolic
 
 
-def is_sum(text: str) -> bool:
-    """Return whether ``text`` has a sign between terms outside all brackets."""
+def outside_brackets(text: str) -> str:
+    """Return ``text`` with a placeholder for each pair of brackets and what they hold."""
     while (shorter := re.sub(r"\([^(){}]*\)|\{[^(){}]*\}", "#", text)) != text:
         text = shorter
-    return bool(re.search(r"\S\s*[-+]", text))
+    return text
+
+
+def is_sum(text: str) -> bool:
+    """Return whether ``text`` has a sign between terms outside all brackets."""
+    return bool(re.search(r"\S\s*[-+]", outside_brackets(text)))
 
 
 def signed_sum(summands: Iterable[str]) -> str:
@@ -82,6 +87,22 @@ class Style:
             is_rational = re.fullmatch(r"-?\d+(/\d+)?", str(exponent))
             return f"{base}^{{{exponent if is_rational else self.show(exponent)}}}"
         return f"{base}^{exponent}" if re.fullmatch(r"\w+", str(exponent)) else f"{base}^({exponent})"
+
+    def raised(self, base: str, exponent: str) -> str:
+        """Return a power whose exponent is a formula."""
+        base = self.power(base, 1)
+        if self.typeset:
+            return f"{base}^{{{exponent}}}"
+        return f"{base}^{exponent}" if re.fullmatch(r"\w+", exponent) else f"{base}^({exponent})"
+
+    def quotient(self, above: Sequence[str], below: Sequence[str]) -> str:
+        """Return a product of factors, which may be sums, over another that is not empty."""
+        if self.typeset:
+            top, bottom = (f[0] if len(f) == 1 else self.times(map(self.factor, f)) for f in (above, below))
+            return rf"\frac{{{top or 1}}}{{{bottom}}}"
+        top, bottom = (self.times(map(self.factor, factors)) for factors in (above, below))
+        is_product = re.search(r"[*/]", outside_brackets(bottom))
+        return f"{top or 1}/{self.bracket(bottom) if is_product else bottom}"
 
     def factor(self, text: str) -> str:
         """Return ``text``, in parentheses if it is a sum."""
