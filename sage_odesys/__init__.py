@@ -15,6 +15,8 @@ EXAMPLES::
 import sage.all  # noqa: F401  (in plain Python, Sage's modules import each other only in this order)
 
 from . import examples, released_paths
+from .desolve.general_solution import GeneralSolution, desolve_series
+from .desolve.recurrences import Recurrence
 from .errors import (
     LimitError,
     NoSeriesError,
@@ -95,6 +97,7 @@ __all__ = [
     "FormalBlock",
     "FormalSolution",
     "FormalSolutions",
+    "GeneralSolution",
     "LimitError",
     "LinearDifferentialSystem",
     "LinearDifferentialSystems",
@@ -120,10 +123,12 @@ __all__ = [
     "PfaffianSystem",
     "PfaffianSystems",
     "PrecisionError",
+    "Recurrence",
     "SingularPoint",
     "SolutionSpace",
     "TurningPointPolygon",
     "VerificationError",
+    "desolve_series",
     "eigenvalue_expansions",
     "examples",
     "jordan_chains",

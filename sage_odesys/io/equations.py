@@ -56,7 +56,8 @@ def _highest_derivative(expression: Any) -> int:
     return max(map(_highest_derivative, expression.operands()), default=0)
 
 
-def _unknowns(unknowns: Any, variable: Any) -> tuple[list[Any], Any]:
+def checked_unknowns(unknowns: Any, variable: Any) -> tuple[list[Any], Any]:
+    """Return one or several unknown functions as a list of expressions, and their variable."""
     given = list(unknowns) if shapes.is_vector(unknowns) else [unknowns]
     x = None if variable is None else SR.var(variable_name(variable))
     functions = [y(x) if isinstance(y, SymbolicFunction) and x is not None else y for y in given]
@@ -103,7 +104,7 @@ def _without_common_factor(row: list[Expression], x: Expression) -> list[Express
 
 def linear_equations(equations: Any, unknowns: Any, variable: Any = None) -> LinearEquations:
     """Take apart symbolic equations, or expressions that are to vanish, in the given unknown functions."""
-    functions, x = _unknowns(unknowns, variable)
+    functions, x = checked_unknowns(unknowns, variable)
     expressions = []
     for i, equation in enumerate(list(equations) if shapes.is_vector(equations) else [equations]):
         if not isinstance(equation, Expression) or (equation.is_relational() and equation.operator().__name__ != "eq"):

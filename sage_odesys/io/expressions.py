@@ -86,7 +86,11 @@ def with_o_terms(expression: Expression) -> Expression:
     """
 
     def plain(part: Expression) -> Expression | None:
-        return SR.zero().add(*part.operands()) if isinstance(part, SymbolicSeries) else None
+        # As an operand, a series does not show its class.
+        is_series = isinstance(part, SymbolicSeries) or (
+            part.operator() is add_vararg and any(map(is_o_term, part.operands()))
+        )
+        return SR.zero().add(*part.operands()) if is_series else None
 
     return replaced(expression, plain)
 

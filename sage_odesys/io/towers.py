@@ -64,7 +64,8 @@ def joined_tower(rings: Sequence[Field], parameters: Sequence[str], numbers: Fie
     """Return a field that holds some towers, parameters and numbers: one of the towers, if that is enough."""
     with suppress(TypeError):
         common = as_field(get_coercion_model().common_parent(*rings))
-        if set(parameters) <= set(fields.names_in(common)) and fields.embeds(numbers, common):
+        needed = {*parameters, *(name for ring in rings for name in fields.names_in(as_field(ring)))}
+        if needed <= set(fields.names_in(common)) and fields.embeds(numbers, common):
             return common
     towers = [as_field(ring) for ring in rings]
     failure = f"the entries have no common field of constants: {' and '.join(map(str, [*rings, numbers]))}"

@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeVar, overload
 
 from ....algebra import fields
 from ....algebra.fields import functions
-from ....algebra.types import Field, Polynomial, SageMatrix
+from ....algebra.types import Field, Function, Polynomial, SageMatrix
 from ....errors import PrecisionError
 from ....io.shapes import checked_integer, checked_order, choice
 from ....results import formal_solutions
@@ -217,11 +217,15 @@ class OperatorLocalMethods(ReducedForms):
         _confirm_simple(form, k)
         return (form, left, right) if transformation else form
 
-    def _solve(self, order: Any, rhs: Any, point: Any, regular: bool, *method: Any) -> FormalSolutions:
+    def _localised(self: L, rhs: Any, point: Any) -> tuple[L, list[Function], int]:
+        """Return the operator and a right-hand side in the root of the local coordinate they need, and its order."""
         common, values = self._with_rhs(rhs)
         common, values = (common, values) if point is None else common._moved(point, values)
         common, values, root = common._unbranched(values)
-        common, values = common._exact(values)
+        return *common._exact(values), root
+
+    def _solve(self, order: Any, rhs: Any, point: Any, regular: bool, *method: Any) -> FormalSolutions:
+        common, values, root = self._localised(rhs, point)
         problem = OperatorProblem(common._entries, common._euler, values, common._chart, *method)
         return formal_solutions.solve(problem, checked_order(order) * root, regular)
 

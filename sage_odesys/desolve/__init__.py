@@ -1,0 +1,1 @@
+"""From equations as they are typed for Sage's ``desolve`` to their solutions in the user's unknowns."""

@@ -1,0 +1,370 @@
+"""``desolve_series`` and its result."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
+
+from .. import storage
+from ..algebra.types import Scalar
+from ..io.shapes import checked_integer, checked_order
+from ..io.substitution import in_expression, read_assignments
+from ..results.bases import Value
+from ..results.display import Display, elided
+from ..results.style import LATEX, PLAIN, Style, signed_sum
+from ..support.interrupts import deferred, protected
+from . import certificate, germs
+from .coefficient_relations import recurrence
+from .modes import Mode
+from .recurrences import Recurrence
+from .request import Request, read_request
+from .series import SeriesSolver
+
+_LINE = 100
+"""A longer formula gets a line for each constant."""
+
+
+@storage.reader("general solution", 1)
+@protected
+class GeneralSolution(Value):
+    """
+    The solutions of some equations: :meth:`particular` plus the members of :meth:`basis` times :meth:`constants`.
+
+    This is the result of :func:`desolve_series`. Each function is an expression or, if the unknowns were given as
+    a list, a list of expressions.
+
+    EXAMPLES::
+
+        sage: from sage_odesys import desolve_series
+        sage: y = function('y')(x)
+        sage: desolve_series(diff(y, x, 2) + y == 0, y, order=4)
+        y(x) = _K1*(1 - 1/2*x^2 + O(x^4)) + _K2*(x - 1/6*x^3 + O(x^5))
+    """
+
+    _format = ("general solution", 1)
+
+    def __init__(
+        self,
+        request: Request,
+        order: int,
+        particular: Sequence[Mode],
+        basis: Sequence[Mode],
+        undecided: Sequence[Mode],
+        conditions: Sequence[Expression],
+    ) -> None:
+        self._request, self._order, self._conditions = request, order, list(conditions)
+        self._particular, self._basis, self._undecided = tuple(particular), tuple(basis), tuple(undecided)
+
+    def _state(self) -> tuple[Any, ...]:
+        return self._request, self._order, self._particular, self._basis, self._undecided, self._conditions
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, GeneralSolution) and self._state()[:-1] == other._state()[:-1]
+
+    def __hash__(self) -> int:
+        return hash((self._request, self._order))
+
+    def _shaped(self, functions: list[Expression]) -> Any:
+        return functions if self._request.is_list else functions[0]
+
+    def _sum(self, weighted: Sequence[tuple[Any, Mode]]) -> Any:
+        rows = [[weight * f for f in mode.symbolic()] for weight, mode in weighted]
+        return self._shaped([SR.sum(row[j] for row in rows) for j in range(len(self._request.unknowns))])
+
+    def constants(self) -> list[Expression]:
+        """
+        Return the constants that are free.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import desolve_series
+            sage: y = function('y')(x)
+            sage: desolve_series(diff(y, x, 2) == y, y).constants()
+            [_K1, _K2]
+            sage: desolve_series(diff(y, x, 2) == y, y, ics=[0, 1]).constants()
+            [_K1]
+        """
+        taken = self._request.symbols()
+        names = (f"_K{i}" for i in range(1, len(self._basis) + len(taken) + 1))
+        return [SR.var(name) for name in names if name not in taken][: len(self._basis)]
+
+    def basis(self) -> list[Any]:
+        """
+        Return the factor of each constant, without O-terms. These solve the homogeneous equations.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import desolve_series
+            sage: y = function('y')(x)
+            sage: desolve_series(diff(y, x, 2) == x*y, y, order=4).basis()
+            [1/6*x^3 + 1, 1/12*x^4 + x]
+        """
+        return [self._shaped(mode.symbolic()) for mode in self._basis]
+
+    def particular(self) -> Any:
+        """
+        Return the solution in which all free constants are zero, without O-terms.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import desolve_series
+            sage: y = function('y')(x)
+            sage: desolve_series(diff(y, x) == y + 1, y, order=3).particular()
+            1/6*x^3 + 1/2*x^2 + x
+        """
+        return self._sum([(1, mode) for mode in self._particular])
+
+    def symbolic(self) -> Any:
+        """
+        Return the known terms as an expression in the :meth:`constants`, without O-terms.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import desolve_series
+            sage: y = function('y')(x)
+            sage: desolve_series(diff(y, x) == y, y, order=3).symbolic()
+            1/2*(x^2 + 2*x + 2)*_K1
+        """
+        return self._sum([*((1, mode) for mode in self._particular), *zip(self.constants(), self._basis, strict=True)])
+
+    def _symbolic_(self, ring: Any) -> Expression:
+        if self._request.is_list:
+            raise TypeError("the solution of a system is a list of expressions; see symbolic()")
+        return ring(self.symbolic())
+
+    def is_complete(self) -> bool:
+        """
+        Return whether all solutions that meet the conditions are here.
+
+        At a singular point it can depend on the parameters whether a solution has the limits that the conditions
+        ask for. Such a solution is left out, unless ``assume`` settles it.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import desolve_series
+            sage: y = function('y')(x)
+            sage: c = var('c')
+            sage: desolve_series(x*diff(y, x, 2) + c*diff(y, x) == y, y, ics=[0, 1]).is_complete()
+            False
+        """
+        return not self._undecided
+
+    def assumptions(self) -> list[Expression]:
+        """
+        Return the polynomials in the parameters that these terms need to be nonzero. Later terms may need more.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import desolve_series
+            sage: y = function('y')(x)
+            sage: c = var('c')
+            sage: desolve_series(x*diff(y, x, 2) + c*diff(y, x) == y, y, order=2).assumptions()
+            [c, c - 1, c - 2]
+        """
+        return list(self._conditions)
+
+    def exponents(self) -> list[Scalar]:
+        """
+        Return for each member of :meth:`basis` the power of `x - p`, or at infinity of `x`, in its dominant term.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import desolve_series
+            sage: y = function('y')(x)
+            sage: desolve_series(x^2*diff(y, x, 2) + x*diff(y, x) + (x^2 - 1/9)*y == 0, y).exponents()
+            [1/3, -1/3]
+        """
+        return [mode.exponent() for mode in self._basis]
+
+    @cached_property
+    def _solver(self) -> SeriesSolver:
+        return SeriesSolver(self._request)
+
+    def recurrence(self, index: int | None = None, reduced: bool = False) -> Recurrence:
+        """
+        Return the recurrence for the coefficients of a series. The equations must have rational coefficients.
+
+        INPUT:
+
+        - ``index`` -- the position of the series in :meth:`basis`; by default the first, or the one that takes the
+          initial values
+        - ``reduced`` -- (default: ``False``) whether to pull a power for each other singular point, and the
+          exponential part at infinity, out of the series. This turns Teukolsky's equations into equations of
+          Heun's kind, whose recurrences have three terms.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import desolve_series
+            sage: y = function('y')(x)
+            sage: nu = var('nu')
+            sage: desolve_series(x^2*diff(y, x, 2) + x*diff(y, x) + (x^2 - nu^2)*y == 0, y).recurrence()
+            (n + 2)*(n + 2*nu + 2)*c(n + 2) + c(n) = 0
+            for y(x) = x^nu*sum(c(n)*x^n, n >= 0)
+        """
+        if index is None and self._particular and (self._request.conditions or not self._basis):
+            mode = self._particular[0]
+            start = min(0, germs.leading_place(mode.solution).power)
+        elif checked_integer(index or 0, "index", 0) < len(self._basis):
+            mode = self._basis[index or 0]
+            top = germs.with_series(mode.solution, [[row for row in mode.solution._logs if any(row)][-1]])
+            start = germs.leading_place(top).power
+        else:
+            raise ValueError(f"there is no series number {index or 0}: the basis has {len(self._basis)} members")
+        return recurrence(self._solver.local, self._request, mode, start, reduced)
+
+    def subs(self, *assignments: Any, **named: Any) -> GeneralSolution:
+        """
+        Return the solutions for some values of the parameters. The equations are solved again, so all values are fine.
+
+        INPUT:
+
+        - ``assignments`` -- equations such as ``n == 3``, or a dictionary
+        - ``named`` -- values by the names of the parameters
+
+        EXAMPLES::
+
+            sage: from sage_odesys import desolve_series
+            sage: y = function('y')(x)
+            sage: k = var('k')
+            sage: desolve_series(diff(y, x) == k*y, y, order=3).subs(k=2)
+            y(x) = _K1*(1 + 2*x + 2*x^2 + O(x^3))
+        """
+        given = read_assignments(assignments, named)
+        parameters = self._request.symbols() - {str(self._request.variable)}
+        if unknown := sorted(given.keys() - parameters):
+            raise ValueError(f"{unknown[0]} is no parameter; for the variable and the constants, use symbolic().subs()")
+        return _solved(self._request.mapped(lambda expression: in_expression(expression, given)), self._order)
+
+    substitute = subs
+
+    def verify(self) -> bool:
+        """
+        Return ``True`` after checking these solutions, or raise :class:`VerificationError`.
+
+        The series are continued and substituted into the equations and the conditions. They must be independent and,
+        without conditions, as many as the equations have solutions.
+
+        EXAMPLES::
+
+            sage: from sage_odesys import desolve_series
+            sage: y = function('y')(x)
+            sage: desolve_series(x*diff(y, x, 2) + 2*diff(y, x) + x*y == 0, y, ics=[0, 1]).verify()
+            True
+        """
+        certificate.check(self._request, self._order, self._particular, self._basis)
+        return True
+
+    def _formulas(self, style: Style) -> list[str]:
+        particular = [mode.texts(style) for mode in self._particular]
+        basis = [(style.show(k), mode.texts(style)) for k, mode in zip(self.constants(), self._basis, strict=True)]
+        lines = []
+        for j, unknown in enumerate(self._request.unknowns):
+            summands = [texts[j] for texts in particular]
+            summands += [style.times([k, _as_factor(style, texts[j])]) for k, texts in basis if texts[j] != "0"]
+            summands = [text for text in summands if text != "0"]
+            if len(summands) < 2 or len(signed_sum(summands)) <= _LINE * (2 if style.typeset else 1):
+                lines.append(f"{style.show(unknown)} = {signed_sum(summands)}")
+            else:
+                indent = r"\quad " if style.typeset else " " * len(str(unknown))
+                lines.append(f"{style.show(unknown)} = {summands[0]}")
+                lines += [indent + signed_sum(["", text]) for text in summands[1:]]
+        return lines
+
+    def _notes(self, style: Style) -> list[str]:
+        notes = []
+        if self._conditions:
+            notes.append(style.words("(for generic parameters: see assumptions())"))
+        for mode in self._undecided:
+            notes.append(
+                style.words("(not complete: whether the conditions allow a multiple of ")
+                + ", ".join(mode.texts(style))
+                + style.words(" depends on the parameters; see assume())")
+            )
+        if self._request.decimals:
+            read = ", ".join(f"{text} as {fraction}" for text, fraction in self._request.decimals.items())
+            notes.append(style.words(f"(decimals were read as fractions: {read})"))
+        return notes
+
+    def _text(self, style: Style, full: bool = False) -> str:
+        formulas = style.stacked(self._formulas(style))
+        return style.stacked([formulas if full else elided(formulas, style), *self._notes(style)])
+
+    def _repr_(self) -> str:
+        return self._text(PLAIN)
+
+    def _latex_(self) -> str:
+        return self._text(LATEX)
+
+    def display(self, full: bool = False) -> Display:
+        """
+        Return the printed form, which a notebook typesets.
+
+        INPUT:
+
+        - ``full`` -- (default: ``False``) whether to keep all of a huge formula
+
+        EXAMPLES::
+
+            sage: from sage_odesys import desolve_series
+            sage: y = function('y')(x)
+            sage: desolve_series(diff(y, x) == y, y, ics=[0, 1], order=3).display()
+            y(x) = 1 + x + 1/2*x^2 + O(x^3)
+        """
+        return Display(self._text(PLAIN, full), self._text(LATEX, full))
+
+
+def _as_factor(style: Style, text: str) -> str:
+    return style.bracket(text) if text.startswith("-") else style.factor(text)
+
+
+def _solved(request: Request, order: int) -> GeneralSolution:
+    solver = SeriesSolver(request)
+    answer = solver.answer(order)
+    return GeneralSolution(
+        request, order, answer.particular, answer.basis, answer.undecided, solver.assumptions(answer)
+    )
+
+
+@deferred
+def desolve_series(
+    de: Any, dvar: Any, ics: Any = None, ivar: Any = None, at: Any = None, order: int = 6
+) -> GeneralSolution:
+    """
+    Return the series solutions of linear differential equations at one point, which may be singular.
+
+    INPUT:
+
+    - ``de`` -- a symbolic equation of any order, or a list of equations, of which some may be algebraic
+    - ``dvar`` -- the unknown, such as ``function('y')(x)``, or a list of unknowns
+    - ``ics`` -- ``[x0, y0, y0', ...]``; for a system ``[x0, y1, y2, ...]``; or a list of linear equations such as
+      ``y(x=0) == 1`` and ``diff(y, x)(x=0) == 0``. At a singular point these are limits from the right.
+    - ``ivar`` -- the independent variable; by default the argument of the unknowns
+    - ``at`` -- the point, which may be symbolic, ``oo`` or ``-oo``; by default that of ``ics``, and else 0
+    - ``order`` -- (default: 6) the number of powers in each series, from its first on
+
+    EXAMPLES::
+
+        sage: from sage_odesys import desolve_series
+        sage: y = function('y')(x)
+        sage: desolve_series(diff(y, x, 2) + sin(x)*y == 0, y, ics=[0, 1, 0])
+        y(x) = 1 - 1/6*x^3 + 1/120*x^5 + O(x^6)
+        sage: desolve_series(x*diff(y, x, 2) + diff(y, x) + x*y == 0, y, order=4)
+        y(x) = _K1*(1 - 1/4*x^2 + O(x^4)) + _K2*((1 - 1/4*x^2 + O(x^4))*log(x) + 1/4*x^2 + O(x^4))
+
+    At a singular point, one condition can be enough::
+
+        sage: desolve_series(x*diff(y, x, 2) + 2*diff(y, x) + x*y == 0, y, ics=[0, 1])
+        y(x) = 1 - 1/6*x^2 + 1/120*x^4 + O(x^6)
+
+    A system::
+
+        sage: u, v = function('u')(x), function('v')(x)
+        sage: desolve_series([diff(u, x) == v, diff(v, x) == -u], [u, v], ics=[0, 0, 1], order=4)
+        u(x) = x - 1/6*x^3 + O(x^4)
+        v(x) = 1 - 1/2*x^2 + O(x^4)
+    """
+    return _solved(read_request(de, dvar, ics, ivar, at), checked_order(order))

@@ -1,0 +1,85 @@
+"""One definite conjugate of a formal solution."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+from sage.rings.rational_field import QQ
+
+from .. import storage
+from ..algebra import fields
+from ..algebra.fields.polynomial_terms import Index
+from ..algebra.types import Expression, Field, Scalar
+from ..io.symbolic import root_of_unity
+from ..results.bases import Value
+from ..results.notation import Conversion, Coordinates
+from ..results.single_solution import FormalSolution
+from ..results.style import Style
+from ..results.textbook import solution_entries
+from . import germs
+
+
+@storage.reader("mode", 1)
+class Mode(Value):
+    """The conjugate over ``constants`` of ``solution`` that has the position ``number`` among all of them."""
+
+    _format = ("mode", 1)
+
+    def __init__(self, solution: FormalSolution, constants: Field, number: int = 0) -> None:
+        self.solution, self.constants, self.number = solution, constants, int(number)
+
+    def _state(self) -> tuple[Any, ...]:
+        return self.solution, self.constants, self.number
+
+    def __hash__(self) -> int:
+        return hash((self.solution, self.number))
+
+    @staticmethod
+    def conjugates(solution: FormalSolution, constants: Field) -> list[Mode]:
+        """Return all conjugates of a solution."""
+        count = fields.degree_over(solution.field(), constants) * solution._s
+        return [Mode(solution, constants, number) for number in range(count)]
+
+    def like(self, solution: FormalSolution) -> Mode:
+        """Return the same conjugate of another solution over the same field."""
+        return Mode(solution, self.constants, self.number)
+
+    @cached_property
+    def choice(self) -> tuple[Conversion, Index]:
+        choices = self.solution._notation.conjugations(self.solution.field(), self.constants)
+        return next(islice(choices, self.number, None))
+
+    @property
+    def convert(self) -> Conversion:
+        """The map of the constants to the symbolic ring."""
+        return self.choice[0]
+
+    @property
+    def coordinates(self) -> Coordinates:
+        return self.solution._notation.places[0]
+
+    def monomial_factor(self, k: int) -> Expression:
+        """Return the constant by which `t^k` differs from a power of the base."""
+        place, [branch] = self.coordinates, self.choice[1]
+        return root_of_unity(branch * k, place.s) * self.convert(place.scale) ** (k * place.t_power)
+
+    def power_of_base(self, k: int) -> Scalar:
+        """Return the exponent of the base, which is `x - p` or at infinity `x`, in the term `t^k` of the series."""
+        field, place = self.solution.field(), self.coordinates
+        return fields.tidy(self.solution._exponent * field(place.z_power) + field(k * place.t_power))
+
+    def exponent(self) -> Scalar:
+        """Return the exponent of the base in the dominant term: a rational number, or else a symbolic expression."""
+        exponent = self.power_of_base(germs.leading_place(self.solution).power)
+        number = fields.as_rational(exponent)
+        return self.convert(exponent) if number is None else QQ(number)
+
+    def symbolic(self) -> list[Expression]:
+        """Return the known terms of each unknown."""
+        return self.solution._symbolic(*self.choice)
+
+    def texts(self, style: Style) -> list[str]:
+        """Return the formula for each unknown."""
+        return solution_entries(self.solution, *self.choice, style)
