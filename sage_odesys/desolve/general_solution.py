@@ -264,7 +264,7 @@ class GeneralSolution(Value):
         lines = []
         for j, unknown in enumerate(self._request.unknowns):
             summands = [texts[j] for texts in particular]
-            summands += [style.times([k, _as_factor(style, texts[j])]) for k, texts in basis if texts[j] != "0"]
+            summands += [_multiple(style, k, texts[j]) for k, texts in basis if texts[j] != "0"]
             summands = [text for text in summands if text != "0"]
             if len(summands) < 2 or len(signed_sum(summands)) <= _LINE * (2 if style.typeset else 1):
                 lines.append(f"{style.show(unknown)} = {signed_sum(summands)}")
@@ -317,8 +317,10 @@ class GeneralSolution(Value):
         return Display(self._text(PLAIN, full), self._text(LATEX, full))
 
 
-def _as_factor(style: Style, text: str) -> str:
-    return style.bracket(text) if text.startswith("-") else style.factor(text)
+def _multiple(style: Style, constant: str, text: str) -> str:
+    if text == "1":
+        return constant
+    return style.times([constant, style.bracket(text) if text.startswith(("-", "1/")) else style.factor(text)])
 
 
 def _solved(request: Request, order: int) -> GeneralSolution:

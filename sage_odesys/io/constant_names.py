@@ -4,7 +4,7 @@ The names of the parameters that stand for constants such as ``pi``, ``log(2)`` 
 A name spells its expression in prefix form, with two underscores between the words: ``pi__``, ``log__2``,
 ``cos__theta``, ``exp__2fmul__a__b``. So a field needs no further data, and means the same in every session.
 Only a symbol, or the first word, starts with a letter. ``3mo2`` is `-3/2`, and ``2fname`` applies a function to the
-next two operands.
+next two operands. ``U_K1__`` is the symbol ``_K1``, whose own name no polynomial ring accepts.
 """
 
 from __future__ import annotations
@@ -33,7 +33,7 @@ def _head(expression: Expression) -> str:
     """Return the word for the outermost operation; ``D_u`` for a user's function, and ``D0_u`` for its derivative."""
     operation = expression.operator()
     if operation is None:
-        return str(expression)
+        return f"U{expression}" if expression.is_symbol() else str(expression)
     if isinstance(operation, FDerivativeOperator):
         return f"D{''.join(map(str, operation.parameter_set()))}_{operation.function().name()}"
     for word, known in _ARITHMETIC.items():
@@ -43,7 +43,7 @@ def _head(expression: Expression) -> str:
 
 
 def _words(expression: Expression) -> list[str]:
-    if expression.is_symbol():
+    if expression.is_symbol() and not str(expression).startswith("_"):
         return [str(expression)]
     if not expression.is_numeric():
         operands = expression.operands()
@@ -71,6 +71,8 @@ def name_of(constant: Expression) -> str:
 
 
 def _applied(head: str, operands: list[Expression]) -> Expression:
+    if head.startswith("U_"):
+        return SR.var(head[1:])
     if not operands:
         return SR(I) if head == "I" else next(SR(c) for c in constants_table.values() if c.name() == head)
     if derivative := _DERIVATIVE.fullmatch(head):

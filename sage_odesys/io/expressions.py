@@ -47,7 +47,9 @@ def is_arithmetic(expression: Expression) -> bool:
 
 def is_kernel(expression: Expression) -> bool:
     """Return whether an expression is a transcendental constant or function that arithmetic does not take apart."""
-    if expression.is_numeric() or expression.is_symbol() or is_arithmetic(expression):
+    if expression.is_symbol():
+        return str(expression).startswith("_")
+    if expression.is_numeric() or is_arithmetic(expression):
         return False
     return not (isinstance(expression, SymbolicSeries) or is_o_term(expression)) and algebraic_value(expression) is None
 

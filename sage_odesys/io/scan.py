@@ -28,7 +28,7 @@ from ..algebra.fields.polynomial_terms import exponent_tuple, is_fraction, is_po
 from ..algebra.types import Field, Scalar
 from ..support.compatibility import LAZY_POWER_SERIES_RINGS
 from ..support.settings import limits
-from .expressions import algebraic_value, is_arithmetic, is_o_term, parts
+from .expressions import algebraic_value, is_arithmetic, is_kernel, is_o_term, parts
 
 
 def is_truncated_ring(ring: Any) -> bool:
@@ -168,6 +168,8 @@ class Scan:
     def _expression(self, expression: Expression, label: str) -> None:
         if expression.is_numeric():
             self._constant(as_element(expression.pyobject(), label), label)
+        elif expression.is_symbol() and is_kernel(expression):
+            self.kernels.setdefault(expression, label)
         elif expression.is_symbol():
             _include(self.candidates, str(expression))
             _include(self.symbols, str(expression))
