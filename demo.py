@@ -1,8 +1,13 @@
-"""Print formal solutions of two systems from the lectures of Barkatou (2017)."""
+"""Print the series of Bessel's equation, and formal solutions of two systems from the lectures of Barkatou (2017)."""
 
-from sage.all import QQ, matrix, oo
+from sage.all import QQ, SR, function, matrix, oo
 
-from sage_odesys import LinearDifferentialSystem
+from sage_odesys import LinearDifferentialSystem, desolve_series
+
+x = SR.var("x")
+y = function("y")(x)
+bessel = x * y.diff(x, 2) + y.diff(x) + x * y == 0
+print("Bessel's equation", "=" * 17, bessel, "", desolve_series(bessel, y), "", sep="\n")
 
 x = QQ["x"].gen()
 airy = LinearDifferentialSystem([[0, 1], [x, 0]])

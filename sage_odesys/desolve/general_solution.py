@@ -15,7 +15,7 @@ from ..io.shapes import checked_integer, checked_order
 from ..io.substitution import in_expression, read_assignments
 from ..results.bases import Value
 from ..results.display import Display, elided
-from ..results.style import LATEX, PLAIN, Style, signed_sum
+from ..results.style import LATEX, PLAIN, Style, is_sum, signed_sum
 from ..support.interrupts import deferred, protected
 from . import certificate, germs
 from .coefficient_relations import recurrence
@@ -318,9 +318,9 @@ class GeneralSolution(Value):
 
 
 def _multiple(style: Style, constant: str, text: str) -> str:
-    if text == "1":
-        return constant
-    return style.times([constant, style.bracket(text) if text.startswith(("-", "1/")) else style.factor(text)])
+    if text == "1" or (text.startswith("1/") and not is_sum(text)):
+        return constant + text[1:]
+    return style.times([constant, style.bracket(text) if text.startswith("-") else style.factor(text)])
 
 
 def _solved(request: Request, order: int) -> GeneralSolution:
