@@ -241,6 +241,31 @@ class GeneralSolution(Value):
 
     substitute = subs
 
+    def __call__(self, *value: Any, **named: Any) -> Any:
+        """
+        Return the known terms at a value of the variable, with no bound for the error.
+
+        INPUT:
+
+        - ``value`` -- the value of the variable, which may be given by its name too
+        - ``named`` -- values for constants and parameters, by their names
+
+        EXAMPLES::
+
+            sage: from sage_odesys import desolve_series
+            sage: y = function('y')(x)
+            sage: solution = desolve_series(diff(y, x) == y, y, order=3)
+            sage: solution(1), solution(x=0.1, _K1=2)
+            (5/2*_K1, 2.21000000000000)
+        """
+        if len(value) > 1:
+            raise TypeError("a solution has one variable; give the other values by their names")
+        given = {**named, **{str(self._request.variable): v for v in value}}
+        if unknown := sorted(given.keys() - {*self._request.symbols(), *map(str, self.constants())}):
+            raise ValueError(f"the solution has no variable, constant or parameter {unknown[0]}")
+        functions = self.symbolic() if self._request.is_list else [self.symbolic()]
+        return self._shaped([f.subs({SR.var(name): v for name, v in given.items()}) for f in functions])
+
     def verify(self) -> bool:
         """
         Return ``True`` after checking these solutions, or raise :class:`VerificationError`.

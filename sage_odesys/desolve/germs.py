@@ -30,16 +30,14 @@ class Place(NamedTuple):
         return self.power, -self.logarithm, self.unknown
 
 
-def with_series(
-    y: FormalSolution, logs: Sequence[Sequence[Function]], exponent: Scalar | None = None
-) -> FormalSolution:
+def with_series(y: FormalSolution, logs: Sequence[Sequence[Function]]) -> FormalSolution:
     """Return a solution like ``y`` with other series."""
-    return FormalSolution(y._chart, y._c, y._s, y._q, y._exponent if exponent is None else exponent, logs)
+    return FormalSolution(y._chart, y._c, y._s, y._q, y._exponent, logs)
 
 
-def mapped(y: FormalSolution, image: Callable[[Function], Function], exponent: Scalar | None = None) -> FormalSolution:
+def mapped(y: FormalSolution, image: Callable[[Function], Function]) -> FormalSolution:
     """Return a solution with the image of each series."""
-    return with_series(y, [[image(f) for f in row] for row in y._logs], exponent)
+    return with_series(y, [[image(f) for f in row] for row in y._logs])
 
 
 def places(y: FormalSolution) -> Iterator[Place]:

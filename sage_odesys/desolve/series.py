@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
+from sage.rings.laurent_series_ring import LaurentSeriesRing
+from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from ..algebra import fields
 from ..algebra.fields import functions
-from ..algebra.types import Expression, Field
+from ..algebra.types import Expression, Function
 from ..families.matrix_operators.element import MatrixDifferentialOperator
 from ..io import entries, shapes
 from ..io.analytic import substituted
@@ -52,11 +54,6 @@ def _is_integral(y: FormalSolution) -> bool:
     return not y._q and exponent is not None and exponent.denominator() == 1
 
 
-def _with_exponent_zero(y: FormalSolution) -> FormalSolution:
-    shift = int(fields.as_rational(y._exponent) or 0)
-    return germs.mapped(y, lambda f: f.shift(shift), y.field().zero())
-
-
 def _groups(solutions: FormalSolutions) -> Iterator[list[FormalSolution]]:
     """Yield the solutions that are not in integer powers, in groups that can be added; larger exponents first."""
 
@@ -74,17 +71,25 @@ class SeriesSolver:
     """The equations of a request, as the operator ``local`` in the local coordinate, with its right-hand sides."""
 
     def __init__(self, request: Request) -> None:
-        self.request, x = request, request.variable
+        self.request = request
         operator, rhs = MatrixDifferentialOperator.from_equations(request.equations, request.unknowns)
         given = [c for condition in request.conditions for c in (condition.value, *condition.weights.values())]
-        if given:
-            operator = operator._with(shapes.labelled(given, "initial value"))[0]
+        values = shapes.labelled(given, "initial value")
+        self._localise(operator, list(rhs))
+        # Symbolic values would slow the series down, so they come in afterwards where the fields allow it.
+        self._constants = entries.convert(values, within=self.local._rational_field())[0].base_ring()
+        if not fields.embeds(self.local.constant_field(), self._constants):
+            self._localise(operator._with(values)[0], list(rhs))
+            self._constants = self.local.constant_field()
+
+    def _localise(self, operator: Any, rhs: Sequence[Function]) -> None:
+        request, x = self.request, self.request.variable
         self._forcings = None
         if any(function_kernels(f, x) for f in request.linear.rhs):
             coordinate = to_symbolic(operator._read_point(request.point).substitution)
             self._forcings = forcing.split([substituted(f, x, coordinate) for f in request.linear.rhs], x)
         if self._forcings is None:
-            self.local, self._rhs, self._root = operator._localised(list(rhs), request.point)
+            self.local, self._rhs, self._root = operator._localised(rhs, request.point)
             return
         # Solutions in integer powers are added up, so they need the same constants and the same root of the variable.
         plain = shapes.labelled(self._forcings[0].vector(operator.nrows()), "rhs")
@@ -92,8 +97,8 @@ class SeriesSolver:
         self.local, _, self._root = self._moved._unbranched(values)
         self._rhs = [self.local._field.zero()] * operator.nrows()
 
-    def _constraints(self, constants: Field) -> list[Constraint]:
-        line = functions.rational_functions(constants, str(self.request.variable))
+    def _constraints(self) -> list[Constraint]:
+        line = functions.rational_functions(self._constants, str(self.request.variable))
         constraints = []
         for condition in self.request.conditions:
             given = shapes.labelled([condition.value, *condition.weights.values()], "initial value")
@@ -120,54 +125,55 @@ class SeriesSolver:
             generic.of_solutions(answer.sources[0]._representatives()), generic.denominators(coefficients)
         )
 
-    def _answer(self, order: int, computed: int) -> Answer:
-        solutions = self.local.formal_solutions(computed * self._root, rhs=self._rhs)
+    def _forced(self, solutions: FormalSolutions, order: int) -> tuple[list[FormalSolution], list[FormalSolutions]]:
+        """Return the summands of a particular solution, the one in integer powers first, and their own sources."""
         if not solutions._particular:
             raise _inconsistent()
-        constants, sources = solutions._problem.field.base_ring(), [solutions]
-        constraints, forced = self._constraints(constants), [solutions._particular_solution()]
-        for summand in self._forcings or []:
-            if summand.terms:
-                y, source = forcing.forced_solution(self._moved, summand, computed)
-                if y is None:
-                    raise _inconsistent()
-                sources.append(source)
-                forced = [_in_ring_of(forced[0], y)] if _is_integral(y) else [*forced, y]
+        summands, sources = [solutions._particular_solution()], []
+        for summand in (summand for summand in self._forcings or [] if summand.terms):
+            y, source = forcing.forced_solution(self._moved, summand, order)
+            if y is None:
+                raise _inconsistent()
+            summands = [y, *summands[1:]] if _is_integral(y) else [*summands, y]
+            sources.append(source)
+        return summands, sources
 
-        integral = [
-            _in_ring_of(forced[0], _with_exponent_zero(y)) for y in solutions._representatives() if _is_integral(y)
-        ]
-        first = Mode(forced[0], constants)
-        space = AffineSpace(forced[0], integral)
+    def _in_integer_powers(self, y: FormalSolution) -> FormalSolution:
+        """Return a solution with the exponent zero, over the field that holds the initial values."""
+        field, name = self._constants, str(self.request.variable)
+        ring, shift = LaurentSeriesRing(field, name), int(fields.as_rational(y._exponent) or 0)
+        logs = [[functions.renamed(f, ring).shift(shift) for f in row] for row in y._logs]
+        return FormalSolution(y._chart, field.one(), 1, LaurentPolynomialRing(field, name).zero(), field.zero(), logs)
+
+    def _answer(self, order: int, computed: int) -> Answer:
+        solutions = self.local.formal_solutions(computed * self._root, rhs=self._rhs)
+        (plain, *others), sources = self._forced(solutions, computed)
+        problem, constraints = solutions._problem, self._constraints()
+
+        integral = [self._in_integer_powers(y) for y in solutions._representatives() if _is_integral(y)]
+        space = AffineSpace(self._in_integer_powers(plain), integral)
+        first = Mode(space.particular, self._constants)
         space = fitting.with_values(space, first, constraints) if constraints else space
         members = germs.echelon(space.basis)
-        particular, basis = [first.like(germs.cleared(space.particular, members))], [*map(first.like, members)]
-        undecided: list[Mode] = []
-        for y in forced[1:]:
+        plain = germs.cleared(space.particular, members)
+        if not sources:
+            plain = residuals.terminated(problem, plain, is_forced=not problem.is_homogeneous())
+        particular, basis = [] if germs.is_zero(plain) else [first.like(plain)], [*map(first.like, members)]
+
+        for y in others:
             particular.append(Mode(y, y.field()))
             if constraints:
                 fitting.vanishing(AffineSpace(y, []), particular[-1], constraints)
+        undecided: list[Mode] = []
         for group in _groups(solutions):
             members = germs.echelon(group)
-            for mode in Mode.conjugates(group[0], constants):
+            for mode in Mode.conjugates(group[0], problem.field.base_ring()):
                 if constraints:
                     fit = fitting.vanishing(AffineSpace.spanned_by(members), mode, constraints)
                     undecided += map(mode.like, fit.undecided)
                 basis += map(mode.like, germs.echelon(fit.space.basis) if constraints else members)
-        problem = solutions._problem
-        if len(sources) == 1:
-            particular = [
-                first.like(residuals.terminated(problem, particular[0].solution, not problem.is_homogeneous()))
-            ]
-        particular = [mode for mode in particular if not germs.is_zero(mode.solution)]
         basis = [mode.like(residuals.terminated(problem, mode.solution, is_forced=False)) for mode in basis]
-        return Answer(cut(particular, order), cut(basis, order), cut(undecided, 1), sources)
-
-
-def _in_ring_of(model: FormalSolution, y: FormalSolution) -> FormalSolution:
-    """Return a solution in integer powers with the constants and the name of the variable of ``model``."""
-    ring = model._logs[0][0].parent()
-    return germs.with_series(model, [[functions.renamed(f, ring) for f in row] for row in y._logs])
+        return Answer(cut(particular, order), cut(basis, order), cut(undecided, 1), [solutions, *sources])
 
 
 def cut(modes: Sequence[Mode], order: int) -> list[Mode]:

@@ -257,6 +257,13 @@ def test_a_solution_is_a_value():
     assert r"\log" in latex(solution) == latex(solution.display())
 
 
+def test_calling_sums_the_known_terms():
+    solution = desolve_series(y1 == k * y, y, order=30)
+    assert abs(solution(half, k=2, _K1=1).n() - exp(1).n()) < 1e-14
+    with pytest.raises(ValueError, match="no variable, constant or parameter z"):
+        solution(z=1)
+
+
 def test_verify_finds_damage():
     request, order, particular, basis, *rest = desolve_series(y2 + y == x, y)._state()
     wrong = basis[0].like(germs.mapped(basis[0].solution, lambda f: f + f.parent().gen() ** 3))
@@ -294,3 +301,12 @@ def test_random_equations_by_symbolic_substitution(seed):
     for f, exponent in zip(solution.basis(), solution.exponents(), strict=True):
         rest = (residual(polynomial_form, f) / x**exponent).expand().subs({log(x): k})
         assert rest.low_degree(x) >= 6
+
+
+@pytest.mark.parametrize("value", [a, sqrt(3), I, sqrt(a), pi, sqrt(2) * k], ids=str)
+@pytest.mark.parametrize("rate", [2, sqrt(2), k, sqrt(k), I * k, exp(1)], ids=str)
+def test_values_and_coefficients_from_different_fields(rate, value):
+    solution = desolve_series(y1 == rate * y + 1, y, [1, value], order=3)
+    slope = rate * value + 1
+    assert same(solution.symbolic(), value + slope * (x - 1) + rate * slope * (x - 1) ** 2 / 2)
+    assert solution.verify()
