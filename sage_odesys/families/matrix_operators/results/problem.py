@@ -25,7 +25,7 @@ from ....support.settings import limits
 from ...first_order.results.problem import SystemProblem
 from ..algorithms import arithmetic, decoupling, row_column, simple_operators
 from ..algorithms.series_solver import OperatorExpansion, Solver
-from ..algorithms.solution_classes import integer_root
+from ..algorithms.solution_classes import SolutionClass, integer_root
 from ..algorithms.theta_operator import theta_operator
 from ..algorithms.through_system import mapped_back
 from ..algorithms.workspace import Reduction, Workspace
@@ -42,6 +42,25 @@ def _with_power(field: Field, entries: Entries, rhs: Sequence[Function], power: 
     scale = -(field.gen() ** -power)
     rows = [[*row, ore.normalized([functions.times(scale, f)])] for row, f in zip(entries, rhs, strict=True)]
     return [*rows, [*[()] * len(entries[0]), (field(-power), field.one())]]
+
+
+def _rank_and_degree(field: Field, entries: Entries, euler: bool) -> tuple[int, int]:
+    return row_column.rank_and_degree(Workspace(Calculus(field, euler), entries, track=False))
+
+
+def _particular(classes: Sequence[SolutionClass], power: int) -> tuple[int, Particular]:
+    """Return the solution whose last entry is `x^{power}`, after the index of its class."""
+    for index, solutions in reversed(list(enumerate(classes))):
+        exponent = integer_root(solutions.factor)
+        assert exponent is not None
+        if last := solutions.series[power - exponent].rows([solutions.series.nrows - 1]):
+            vectors = fewest_logarithms(last, matrices.plus_scalar(solutions.c, -exponent))
+            return index, Particular(solutions.series, exponent, vectors)
+    raise AssertionError("the last entry belongs to an integer exponent")
+
+
+def _undetermined(what: str, enough: int | None = None) -> PrecisionError:
+    return PrecisionError(f"the known terms of the coefficients do not determine {what}", enough)
 
 
 @storage.reader("operator problem", 1)
@@ -85,12 +104,9 @@ class OperatorProblem(LocalProblem):
             return self.field, self.entries
         return arithmetic.completion(self.field, self.entries)
 
-    def _rank_and_degree(self, field: Field, entries: Entries) -> tuple[int, int]:
-        return row_column.rank_and_degree(Workspace(Calculus(field, self.euler), entries, track=False))
-
     @cached_property
     def _dimension(self) -> int:
-        rank, degree = self._rank_and_degree(*self._known)
+        rank, degree = _rank_and_degree(*self._known, self.euler)
         if rank < self.unknowns:
             raise decoupling.underdetermined(self.unknowns - rank)
         return degree
@@ -117,9 +133,10 @@ class OperatorProblem(LocalProblem):
             return solver
         if solver.operator.unknown is None:
             self.dimension()
-        elif self._rank_and_degree(*arithmetic.completion(self.field, self.entries))[0] < self.unknowns:
+        elif _rank_and_degree(*arithmetic.completion(self.field, self._in_theta), euler=True)[0] < self.unknowns:
+            # The solver completes the matrix in theta, where an O-term can hide a term that is known in D.
             self.dimension()
-            raise PrecisionError("the known terms of the coefficients do not determine the rank")
+            raise _undetermined("the number of regular solutions")
         if functions.is_rational(self.field) and self._method[1] is None:
             reduced = theta_operator(self.field, self._row_reduction.form)
             if reduced.is_simple or sum(reduced.orders) < sum(solver.operator.orders):
@@ -142,7 +159,7 @@ class OperatorProblem(LocalProblem):
     def _regular_parts(self) -> list[Part]:
         solver = self._solver
         if solver.operator.unknown is not None and not solver.companion(solver.zero_part).knows_count():
-            raise PrecisionError("the known terms of the coefficients do not determine the number of regular solutions")
+            raise _undetermined("the number of regular solutions")
         count = sum(solutions.dimension for solutions in solver.classes(solver.zero_part))
         return [replace(solver.zero_part, multiplicity=count)] if count else []
 
@@ -166,7 +183,7 @@ class OperatorProblem(LocalProblem):
             return system.parts
         except PrecisionError:
             # The bound in the error is one for the entries of the system, not for those of the operator.
-            raise PrecisionError("the known terms of the coefficients do not determine the exponential parts") from None
+            raise _undetermined("the exponential parts") from None
 
     def exponential_parts(self, regular: bool) -> list[Part]:
         return self._regular_parts if regular else self._parts
@@ -183,24 +200,27 @@ class OperatorProblem(LocalProblem):
 
     def _require(self, solver: Solver, part: Part, lift: int, index: int, wanted: dict[int, int], what: str) -> None:
         """
-        Raise unless some columns of one class are determined; the last column of the matrix was divided by
-        `x^{lift}`.
+        Raise unless some columns of one class of the companion pencil are determined; the last column of the matrix
+        was divided by `x^{lift}`.
+
+        The powers in ``wanted`` count from the lowest exponent of that pencil. Those of ``solver.classes`` do not
+        serve: a reduction gives the same solutions, but counts from the lowest exponent of another operator.
         """
-        unknown = solver.operator.unknown
-        if unknown is None or (needed := solver.companion(part).precision_needed(index, wanted)) is None:
+        if (needed := solver.companion(part).precision_needed(index, wanted)) is None:
             return
         if needed == inf:
-            raise PrecisionError("the known terms of the coefficients do not determine the exponents")
-        message = f"the known terms of the coefficients do not determine {what}"
+            raise _undetermined("the exponents")
         if len(self.entries) != self.unknowns:
-            raise PrecisionError(message)
+            raise _undetermined(what)
         rows = arithmetic.completion(self.field, solver.entries)[1][: self.unknowns]
         spare = max(lift, 0 if self.euler else max(solver.operator.orders))
         enough = int(needed) + max(map(simple_operators.valuation, rows)) + spare
-        raise PrecisionError(f"{message}; terms up to O({self.field.variable_name()}^{enough}) would be enough", enough)
+        raise _undetermined(f"{what}; terms up to O({self.field.variable_name()}^{enough}) would be enough", enough)
 
     def require_precision(self, part: Part, order: int) -> None:
-        for index, solutions in enumerate(self.expansion(part).families):
+        if self._solver.operator.unknown is None:
+            return
+        for index, solutions in enumerate(self._solver.companion(part).classes):
             wanted = {j: low + order * part.s for j, low in enumerate(solutions.valuations)}
             self._require(self._solver, part, 0, index, wanted, f"the series to order {order}")
 
@@ -227,15 +247,11 @@ class OperatorProblem(LocalProblem):
         if not decoupling.is_consistent(self._reduced_rhs[self.unknowns :]):
             return []
         solver, power = self._forced
-        for index, solutions in reversed(list(enumerate(solver.classes(solver.zero_part)))):
-            exponent = integer_root(solutions.factor)
-            assert exponent is not None
-            if last := solutions.series[power - exponent].rows([self.unknowns]):
-                vectors = fewest_logarithms(last, matrices.plus_scalar(solutions.c, -exponent))
-                require = partial(self._require, solver, solver.zero_part, power, index) if check_precision else None
-                solution = Particular(solutions.series, exponent, vectors)
-                return inhomogeneous.written_out(solution, self.field, order, require)
-        raise AssertionError("the last entry belongs to an integer exponent")
+        part, is_exact = solver.zero_part, solver.operator.unknown is None
+        # With O-terms, the solution is the very one that the proof is about.
+        index, solution = _particular(solver.classes(part) if is_exact else solver.companion(part).classes, power)
+        require = partial(self._require, solver, part, power, index) if check_precision and not is_exact else None
+        return inhomogeneous.written_out(solution, self.field, order, require)
 
     def regular_dimension(self) -> int | None:
         if len(self.entries) != self.unknowns:
