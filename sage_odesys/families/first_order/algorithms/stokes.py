@@ -3,13 +3,16 @@ Stokes directions.
 
 If two exponential parts differ by `a z^{-\kappa} + \dots`, their solutions exchange dominance where
 that term is imaginary, and differ most where it is real.
+
+With parameters, the directions are the same for all their values exactly if no such `a` depends on them, except
+through a positive factor. The conjugates are then no complex numbers, so each `a` is found by its minimal polynomial.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import combinations
+from dataclasses import dataclass, replace
+from itertools import combinations, combinations_with_replacement
 
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.qqbar import QQbar
@@ -18,9 +21,15 @@ from sage.symbolic.constants import pi
 from sage.symbolic.ring import SR
 
 from ....algebra import fields
-from ....algebra.fields.functions import terms_of
+from ....algebra.fields import functions
 from ....algebra.types import Expression, Field, Rational, Real, Scalar
+from ....io import entries
+from ....io.constant_names import as_typed
 from ....io.symbolic import complex_roots, to_complex
+from ....local.differences import leading_differences
+from ....local.exponential_tree import Part
+from ....local.parameter_free import roots_up_to_positive_factor
+from ....results.chart import Chart
 from ....results.exponential_parts import ExponentialPart
 
 _APPROXIMATE = ComplexField(200)
@@ -28,13 +37,31 @@ _CLOSE = 2.0**-150
 _LARGEST_DENOMINATOR = 10**4
 
 
-def _conjugates(part: ExponentialPart, constants: Field) -> Iterator[dict[Rational, Scalar]]:
+def _stretch(chart: Chart, constants: Field) -> Scalar:
+    """Return the limit of the local coordinate over `x - p`, or over `1/x`. A ramified one counts as the variable."""
+    if chart.root > 1:
+        return constants.one()
+    top, bottom = chart.coordinate.numerator(), chart.coordinate.denominator()
+    value = top[0] / bottom[1] if chart.is_infinite() else top[1] / bottom(chart.centre())
+    if (rational := fields.as_rational(value)) is not None:
+        return constants(rational)
+    [image] = entries.into(functions.rational_functions(constants, top.variable_name()), {"the point": value})
+    return functions.constant_value(image)
+
+
+def _in_plain_coordinate(part: ExponentialPart, constants: Field) -> Part:
+    """Return a part with the same leading differences, for `z = x - p` or `z = 1/x`."""
+    own = part._part()
+    return replace(own, c=own.c / own.field(_stretch(part._chart, constants)))
+
+
+def _conjugates(part: Part, constants: Field) -> Iterator[dict[Rational, Scalar]]:
     """Yield each conjugate as its coefficients in ``QQbar``, keyed by the power of `1/z`."""
-    (c, s), terms = part.substitution(), terms_of(part.exponential_part())
-    for root in [None] if part.field() is constants else complex_roots(part.field()):
+    c, s = part.c, part.s
+    for root in [None] if part.field is constants else complex_roots(part.field):
         for j in range(s):
             scale = to_complex(c, root).nth_root(s) * QQbar.zeta(s) ** j if s > 1 else to_complex(c, root)
-            yield {QQ(-k) / s: to_complex(a, root) * scale**-k for k, a in terms}
+            yield {QQ(k) / s: to_complex(a, root) * scale**k for k, a in part.q.items()}
 
 
 def _leading_difference(first: dict[Rational, Scalar], second: dict[Rational, Scalar]) -> tuple[Rational, Scalar]:
@@ -42,6 +69,26 @@ def _leading_difference(first: dict[Rational, Scalar], second: dict[Rational, Sc
         (k, first.get(k, QQbar.zero()) - second.get(k, QQbar.zero())) for k in sorted({*first, *second}, reverse=True)
     )
     return next(pair for pair in differences if pair[1])
+
+
+def _leading_terms(parts: Sequence[Part], constants: Field, variable: str) -> Iterator[tuple[Rational, Scalar]]:
+    """Yield the degree and the coefficient, up to a real factor, of the first term of each difference."""
+    if not fields.has_parameters(constants):
+        for pair in combinations([q for part in parts for q in _conjugates(part, constants)], 2):
+            yield _leading_difference(*pair)
+        return
+    for first, second in combinations_with_replacement(parts, 2):
+        for degree, polynomial in leading_differences(first, second, constants, [variable]):
+            powers = roots_up_to_positive_factor(polynomial)
+            if powers is None:
+                equation = as_typed(str(polynomial(polynomial.parent().gen() ** degree.denominator)))
+                raise ValueError(
+                    "the Stokes directions depend on the parameters: two exponential parts differ by a term of degree "
+                    f"{degree} whose coefficient is a root of {equation}; substitute values for the parameters"
+                )
+            for power in powers:
+                for coefficient in power.nth_root(degree.denominator, all=True):
+                    yield QQ(degree.numerator) / degree.denominator, coefficient
 
 
 def _evident_rational(approximation: Real) -> Rational | None:
@@ -83,14 +130,14 @@ class _Ray:
 
 
 def stokes_directions(parts: Sequence[ExponentialPart], constants: Field, anti: bool, sign: int) -> list[Expression]:
-    r"""Return the directions for all pairs of conjugates of ``parts``, as ``sign`` times `\arg z`."""
-    if fields.has_parameters(constants) and any(part.exponential_part() for part in parts):
-        raise ValueError("Stokes directions need numbers as constants; substitute values for the parameters")
-    if fields.has_parameters(constants):
-        return []
+    r"""
+    Return the directions for all pairs of conjugates of ``parts``, as ``sign`` times the argument of `x - p`, or of
+    `1/x` at infinity, whichever local coordinate the parts are written in.
+    """
+    plain = [_in_plain_coordinate(part, constants) for part in parts]
+    variable = parts[0]._chart.coordinate.parent().variable_name()
     rays, half_turn = [], _APPROXIMATE.pi().real()
-    for first, second in combinations([q for part in parts for q in _conjugates(part, constants)], 2):
-        degree, coefficient = _leading_difference(first, second)
+    for degree, coefficient in _leading_terms(plain, constants, variable):
         argument, offset = _argument(coefficient), QQ.zero() if anti else QQ.one() / 2
         start = _APPROXIMATE(argument.n(prec=_APPROXIMATE.prec())).real()
         for k in range(-2, int(2 * degree) + 3):
