@@ -68,19 +68,38 @@ def _permuted(rows: Rows, blocks: Sequence[Sequence[int]]) -> tuple[list[Rows], 
     return [_block(rows, block) for block in blocks], transpose([units[i] for block in blocks for i in block])
 
 
-def decomposition(rows: Rows) -> tuple[list[Rows], Rows]:
-    """Return indecomposable summands, the smallest first, and the transformation to their direct sum."""
-    if len(evident := graphs.diagonal_blocks(len(rows), _pattern(rows))) > 1:
-        blocks, basis = _permuted(rows, evident)
-    elif elements := (eigenring := Eigenring(rows)).splitting():
-        blocks, basis = _diagonal_blocks(rows, [_kernel(eigenring.rational_matrix(element)) for element in elements])
-    else:
-        return [rows], function_matrices.identity(rows[0][0].parent(), len(rows))
-    pieces = [decomposition(block) for block in blocks]
-    columns = iter(transpose(function_matrices.product(basis, direct_sum([t for _, t in pieces]))))
-    pairs = [(summand, [next(columns) for _ in summand]) for summands, _ in pieces for summand in summands]
+def split_by(eigenring: Eigenring, elements: Sequence[Matrix]) -> tuple[list[Rows], Rows]:
+    """Return the summands that are the kernels of some elements, and the transformation to their direct sum."""
+    return _diagonal_blocks(eigenring.rows, [_kernel(eigenring.rational_matrix(element)) for element in elements])
+
+
+def _joined(basis: Rows, pieces: Sequence[tuple[list[Rows], Rows]]) -> tuple[list[Rows], Rows]:
+    """Return the blocks and the transformation after each diagonal block in ``basis`` has been divided further."""
+    blocks = [block for own, _ in pieces for block in own]
+    return blocks, function_matrices.product(basis, direct_sum([t for _, t in pieces]))
+
+
+def smallest_first(summands: Sequence[Rows], basis: Rows) -> tuple[list[Rows], Rows]:
+    """Sort the summands of a direct sum by their dimensions, and the columns of the transformation with them."""
+    columns = iter(transpose(basis))
+    pairs = [(summand, [next(columns) for _ in summand]) for summand in summands]
     pairs.sort(key=lambda pair: len(pair[0]))
     return [summand for summand, _ in pairs], transpose([column for _, own in pairs for column in own])
+
+
+def decomposition(rows: Rows, decide: bool = True) -> tuple[list[Rows], Rows]:
+    """
+    Return indecomposable summands, the smallest first, and the transformation to their direct sum.
+
+    Unless asked to ``decide``, keep a summand of which it stays open whether it is indecomposable.
+    """
+    if len(evident := graphs.diagonal_blocks(len(rows), _pattern(rows))) > 1:
+        blocks, basis = _permuted(rows, evident)
+    elif elements := (eigenring := Eigenring(rows)).splitting(decide):
+        blocks, basis = split_by(eigenring, elements)
+    else:
+        return [rows], function_matrices.identity(rows[0][0].parent(), len(rows))
+    return smallest_first(*_joined(basis, [decomposition(block, decide) for block in blocks]))
 
 
 def _exponential_subspace(rows: Rows) -> Rows:
@@ -118,8 +137,8 @@ def lower_blocks(rows: Rows) -> list[range]:
     return blocks
 
 
-def triangularization(rows: Rows) -> Rows:
-    """Return a transformation to a lower block triangular form in whose blocks no subsystem is found."""
+def triangularization(rows: Rows) -> tuple[list[Rows], Rows]:
+    """Return diagonal blocks in which no subsystem is found, and the transformation to that lower triangular form."""
     units = function_matrices.identity(rows[0][0].parent(), len(rows))
     if len(evident := graphs.ordered_blocks(len(rows), _pattern(rows))) > 1:
         blocks, basis = _permuted(rows, evident)
@@ -127,8 +146,8 @@ def triangularization(rows: Rows) -> Rows:
         others = linear.complement(_flat(vectors)[1].echelon()[1], len(rows))
         blocks, basis = _diagonal_blocks(rows, [[units[i] for i in others], vectors])
     else:
-        return units
-    return function_matrices.product(basis, direct_sum([triangularization(block) for block in blocks]))
+        return [rows], units
+    return _joined(basis, [triangularization(block) for block in blocks])
 
 
 def is_divisible(rows: Rows) -> bool:

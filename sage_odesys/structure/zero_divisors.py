@@ -44,10 +44,14 @@ def _rows_over(constants: Field, matrix: Matrix) -> Matrix:
 
 
 class Eigenring:
-    """The eigenring of the system with the matrix ``rows``; an element is given by its constant value."""
+    """
+    The eigenring of the system with the matrix ``rows``; an element is given by its constant value.
 
-    def __init__(self, rows: Rows) -> None:
-        self.rows, self.basis = rows, homs.eigenring(rows)
+    A ``basis`` that starts with the identity is computed unless it is given.
+    """
+
+    def __init__(self, rows: Rows, basis: Sequence[Rows] | None = None) -> None:
+        self.rows, self.basis = rows, basis or homs.eigenring(rows)
         point = homs.ordinary_point(rows)
         self.values = [homs.value_at(element, point) for element in self.basis]
         self.constants = point.parent()
@@ -65,6 +69,23 @@ class Eigenring:
     def radical(self) -> list[Matrix]:
         """A basis of the radical."""
         return self._elements(linear.kernel(homs.trace_pairing(self.values, self.values)).basis)
+
+    @property
+    def reduced_dimension(self) -> int:
+        """The dimension modulo the radical. It is one exactly if no field of constants splits the system."""
+        return len(self.values) - len(self.radical)
+
+    def _trials(self) -> Iterator[Matrix]:
+        return (homs.constant_combination(self.values, weights) for weights in homs.weight_vectors(len(self.values)))
+
+    def irrational_element(self) -> tuple[Matrix, Polynomial]:
+        """
+        Return an element with an eigenvalue of low degree outside K, and the minimal polynomial of that.
+
+        There is one if ``reduced_dimension`` exceeds one and :meth:`splitting` finds nothing.
+        """
+        pairs = ((element, f) for element in self._trials() for f, _ in eigenvalue_factors(element) if f.degree() > 1)
+        return min(islice(pairs, self.reduced_dimension - 1), key=lambda pair: pair[1].degree())
 
     def _is_commutative_modulo_radical(self) -> bool:
         commutators = [a * b - b * a for a, b in combinations(self.values, 2)]
@@ -124,11 +145,10 @@ class Eigenring:
 
         Where that stays open, raise an error if asked to ``decide``.
         """
-        dimension = len(self.values) - len(self.radical)
+        dimension = self.reduced_dimension
         if dimension == 1:
             return None
-        trials = (homs.constant_combination(self.values, weights) for weights in homs.weight_vectors(len(self.values)))
-        candidates: Iterator[Matrix] = trials
+        candidates = self._trials()
         solves_conics = is_number_field(self.constants) or (
             is_parameter_field(self.constants)
             and self.constants.ngens() == 1
@@ -136,26 +156,27 @@ class Eigenring:
         )
         if not self._is_commutative_modulo_radical():
             candidates = chain(
-                islice(trials, len(self.values) + _RANDOM_TRIALS),
+                islice(candidates, len(self.values) + _RANDOM_TRIALS),
                 self._multiples(self._vector_annihilators()),
                 self._multiples(self._local_annihilators()),
             )
         for element in candidates:
             factors = eigenvalue_factors(element)
             if len(factors) > 1:
-                return self._primary_parts(element)
+                return self.primary_parts(element)
             if factors[0][0].degree() == dimension:
                 return None
         if dimension == 4 and solves_conics:
-            return next(map(self._primary_parts, self._multiples(self._quaternion_zero_divisors())), None)
+            return next(map(self.primary_parts, self._multiples(self._quaternion_zero_divisors())), None)
         if decide:
             raise NotImplementedError(
                 f"modulo its radical, the eigenring is a noncommutative algebra of dimension {dimension} over "
                 f"{self.constants} in which no zero divisor was found; whether it has one is not decided, "
-                "but it does over the field of an eigenvalue of an element of eigenring()"
+                "but it does over the field of an eigenvalue of an element of eigenring(), which absolute=True adjoins"
             )
         return None
 
-    def _primary_parts(self, element: Matrix) -> list[Matrix]:
+    def primary_parts(self, element: Matrix) -> list[Matrix]:
+        """Return polynomials in ``element`` whose kernels are its primary components."""
         components = [primary_component(element, f, power) for f, power in eigenvalue_factors(element)]
         return [linear.evaluate(component.factor**component.index, element) for component in components]

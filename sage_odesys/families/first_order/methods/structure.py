@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeVar, overload
 
 from ....algebra.matrices import function_matrices
 from ....algebra.types import SageMatrix
-from ....structure import decomposition, homomorphisms
+from ....structure import closure, decomposition, homomorphisms
 from ....support.interrupts import protected
 from .constructions import Constructions
 
@@ -22,6 +22,9 @@ class Structure(Constructions):
             other._rational(what) if isinstance(other, Structure) else other
         )
         return first, second
+
+    def _is_absolute(self, absolute: bool | None) -> bool:
+        return self._over_closure if absolute is None else bool(absolute)
 
     def eigenring(self) -> list[SageMatrix]:
         """
@@ -115,28 +118,35 @@ class Structure(Constructions):
         return (False, None) if T is None else (True, function_matrices.to_sage(T))
 
     @overload
-    def decomposition(self: S, transformation: Literal[False] = ...) -> list[S]: ...
+    def decomposition(self: S, transformation: Literal[False] = ..., absolute: bool | None = ...) -> list[S]: ...
 
     @overload
-    def decomposition(self: S, transformation: Literal[True]) -> tuple[list[S], SageMatrix]: ...
+    def decomposition(
+        self: S, transformation: Literal[True], absolute: bool | None = ...
+    ) -> tuple[list[S], SageMatrix]: ...
 
-    def decomposition(self, transformation: bool = False) -> Any:
+    def decomposition(self, transformation: bool = False, absolute: bool | None = None) -> Any:
         """
         Return a list of systems, each indecomposable over K(x), whose direct sum is equivalent to this one.
 
         The smallest summands come first. A summand may split further over an extension of K: that is so exactly
-        when its eigenring has an element with an eigenvalue outside K. With ``transformation=True``, return
-        ``(summands, T)``, where ``self.gauge_transform(T)`` is the direct sum.
+        when its eigenring has an element with an eigenvalue outside K. With ``absolute=True`` these eigenvalues are
+        adjoined: all summands lie over one finite extension of K, and split over no larger one. That extension is
+        embedded in the complex numbers if K is. With ``transformation=True``, return ``(summands, T)``, where
+        ``self.gauge_transform(T)`` is the direct sum.
 
         INPUT:
 
         - ``transformation`` -- (default: ``False``) whether to return `T` too
+        - ``absolute`` -- whether to extend the constants as far as needed; by default only for a system that was
+          given over ``QQbar``
 
         ALGORITHM:
 
         The generalised kernels of an element of the eigenring (Barkatou 2017). Isomorphic summands are separated by an
         element that annihilates a local solution, or by a point on a conic. If the eigenring is, modulo its radical, a
-        noncommutative algebra for which neither settles the question, ``NotImplementedError`` is raised.
+        noncommutative algebra for which neither settles the question, ``NotImplementedError`` is raised, unless the
+        constants may be extended.
 
         EXAMPLES::
 
@@ -153,31 +163,43 @@ class Structure(Constructions):
             sage: [len(LinearDifferentialSystem(matrix(K['x'], [[0, 1], [-1, 0]])).decomposition())
             ....:  for K in (QQ, QuadraticField(-1))]
             [1, 2]
+            sage: [S.matrix() for S in LinearDifferentialSystem([[0, 1], [-1, 0]]).decomposition(absolute=True)]
+            [[I], [-I]]
         """
         system = self._rational("decomposition()")
-        blocks, T = decomposition.decomposition(system._rows)
+        if self._is_absolute(absolute):
+            blocks, T, lift = closure.absolute_decomposition(system._rows)
+            system = system._from_entries([*map(lift, system._functions())])
+        else:
+            blocks, T = decomposition.decomposition(system._rows)
         column = [[f] for f in system._rhs]
         rhs = iter(column if system.is_homogeneous() else function_matrices.solve(T, column, "T") or ())
         summands = [system._new(block, [next(rhs)[0] for _ in block]) for block in blocks]
         return (summands, function_matrices.to_sage(T)) if transformation else summands
 
     @overload
-    def triangular_form(self: S, transformation: Literal[False] = ...) -> S: ...
+    def triangular_form(self: S, transformation: Literal[False] = ..., absolute: bool | None = ...) -> S: ...
 
     @overload
-    def triangular_form(self: S, transformation: Literal[True]) -> tuple[S, SageMatrix]: ...
+    def triangular_form(
+        self: S, transformation: Literal[True], absolute: bool | None = ...
+    ) -> tuple[S, SageMatrix]: ...
 
-    def triangular_form(self, transformation: bool = False) -> Any:
+    def triangular_form(self, transformation: bool = False, absolute: bool | None = None) -> Any:
         """
         Return an equivalent lower block triangular system over K(x); :meth:`diagonal_blocks` lists its blocks.
 
         No block has a proper subsystem or quotient that exponential solutions span, and no singular element was found
         in its eigenring. So blocks of dimension up to three are irreducible over K(x). A larger block may be
-        reducible, even if its eigenring is trivial. With ``transformation=True``, return ``(form, T)``.
+        reducible, even if its eigenring is trivial. With ``absolute=True`` the constants are extended as in
+        :meth:`decomposition`, and all this holds over their algebraic closure. With ``transformation=True``, return
+        ``(form, T)``.
 
         INPUT:
 
         - ``transformation`` -- (default: ``False``) whether to return `T` too
+        - ``absolute`` -- whether to extend the constants as far as needed; by default only for a system that was
+          given over ``QQbar``
 
         EXAMPLES:
 
@@ -191,9 +213,20 @@ class Structure(Constructions):
             sage: euler.triangular_form().matrix()
             [          -1/x              0]
             [         1/x^2 (-2*x - 1)/x^2]
+
+        The equation `y'' = 2 y` is reducible only over a larger field::
+
+            sage: LinearDifferentialSystem([[0, 1], [2, 0]]).triangular_form(absolute=True).matrix()
+            [ sqrt2      0]
+            [     0 -sqrt2]
         """
         system = self._rational("triangular_form()")
-        T = function_matrices.to_sage(decomposition.triangularization(system._rows))
+        if self._is_absolute(absolute):
+            _, basis, lift = closure.absolute_triangularization(system._rows)
+            system = system._from_entries([*map(lift, system._functions())])
+        else:
+            _, basis = decomposition.triangularization(system._rows)
+        T = function_matrices.to_sage(basis)
         form = system if T.is_one() else system.gauge_transform(T)
         return (form, T) if transformation else form
 
@@ -212,9 +245,14 @@ class Structure(Constructions):
         rows = system._rows
         return [system._new([rows[i][b.start : b.stop] for i in b]) for b in decomposition.lower_blocks(rows)]
 
-    def is_triangular(self) -> bool:
+    def is_triangular(self, absolute: bool | None = None) -> bool:
         """
         Return whether :meth:`triangular_form` can divide none of the :meth:`diagonal_blocks`.
+
+        INPUT:
+
+        - ``absolute`` -- whether to extend the constants as far as needed; by default only for a system that was
+          given over ``QQbar``
 
         EXAMPLES::
 
@@ -223,7 +261,9 @@ class Structure(Constructions):
             sage: S = LinearDifferentialSystem([[0, 1], [1, 0]])
             sage: S.is_triangular(), S.triangular_form().is_triangular()
             (False, True)
+            sage: S = LinearDifferentialSystem([[0, 1], [2, 0]])
+            sage: S.is_triangular(), S.is_triangular(absolute=True)
+            (True, False)
         """
-        return not any(
-            decomposition.is_divisible(block._rows) for block in self._rational("is_triangular()").diagonal_blocks()
-        )
+        is_divisible = closure.is_absolutely_divisible if self._is_absolute(absolute) else decomposition.is_divisible
+        return not any(is_divisible(block._rows) for block in self._rational("is_triangular()").diagonal_blocks())
