@@ -11,7 +11,7 @@ from math import lcm
 from ..algebra import fields, matrices
 from ..algebra.fields.extensions import Embedding, adjoin_plain_root
 from ..algebra.fields.factorization import factor
-from ..algebra.fields.subfields import coordinates_over
+from ..algebra.fields.subfields import coordinates_over, mean
 from ..algebra.types import Factor, Field, Polynomial, Scalar
 from .exponential_tree import Part
 
@@ -52,17 +52,44 @@ def _minimal_polynomial(value: Scalar, constants: Field) -> Polynomial:
     return fields.polynomials_over(constants)([*(-c for c in relation), 1])
 
 
+def _power(part: Part, j: int, coefficient: Scalar) -> tuple[Fraction, Scalar]:
+    """Return `p/r` and `a^r`, where ``coefficient`` times `t^{-j}` is `a z^{-p/r}`."""
+    degree = Fraction(j, part.s)
+    return degree, fields.tidy(coefficient**degree.denominator * part.c**degree.numerator)
+
+
+def _even_power_polynomial(degree: Fraction, power: Scalar, constants: Field) -> Polynomial:
+    """Return the minimal polynomial of ``power``, which is `a^r`, or of its square if `r` is odd."""
+    return _minimal_polynomial(power**2 if degree.denominator % 2 else power, constants)
+
+
 def leading_differences(
     first: Part, second: Part, constants: Field, names: Sequence[str]
 ) -> Iterator[tuple[Fraction, Polynomial]]:
     r"""
     Yield pairs `(p/r, F)`: the nonzero differences of the conjugates of two parts begin with the `a z^{-p/r}` for
-    which `F(a^r) = 0`. Each `F` is monic and irreducible over ``constants``; new generators avoid ``names``.
+    which `F(a^m) = 0`, where `m` is the least even multiple of `r`.
+
+    Each `F` is monic and irreducible over ``constants``; new generators avoid ``names``.
     """
     for left, right in _pairs(first, second, constants, names):
         zero = left.field.zero()
         terms = {j: left.q.get(j, zero) - right.q.get(j, zero) for j in {*left.q, *right.q}}
         if top := max((j for j, value in terms.items() if value), default=0):
-            degree = Fraction(top, left.s)
-            power = terms[top] ** degree.denominator * left.c**degree.numerator
-            yield degree, _minimal_polynomial(fields.tidy(power), constants)
+            degree, power = _power(left, top, terms[top])
+            yield degree, _even_power_polynomial(degree, power, constants)
+
+
+def leading_deviation(part: Part, constants: Field) -> tuple[Fraction, Polynomial] | None:
+    """
+    Return the like pair for the difference of a part from the mean of its conjugates, or ``None`` if that is zero.
+
+    Its leading term is the mean of some leading differences, and is found without a larger field.
+    """
+    for j in sorted(part.q, reverse=True):
+        degree, power = _power(part, j, part.q[j])
+        if degree.denominator == 1:
+            power -= part.field(mean(power, constants))
+        if power:
+            return degree, _even_power_polynomial(degree, power, constants)
+    return None

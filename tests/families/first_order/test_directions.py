@@ -22,8 +22,8 @@ def at_minus_infinity(rows):
     return system._from_entries(pulled_back(system._functions(), coordinate, coordinate.parent()), Chart(coordinate))
 
 
-def both_kinds(system):
-    return [[round(float(angle.n()), 9) for angle in system.stokes_directions(anti)] for anti in (False, True)]
+def angles(system):
+    return [round(float(angle.n()), 9) for angle in system.stokes_directions()]
 
 
 def test_lower_terms_do_not_matter():
@@ -37,7 +37,7 @@ INDEPENDENT = {
     "a common leading term": diagonal_matrix([t * x, t * x + 1 + I]),
     "ramified": [[t * x**2, 1], [x + a, t * x**2]],
     "conjugate leading terms": [[0, 1], [-3 * (x + t) ** 2, 0]],
-    "cubic": [[0, 1, 0], [0, 0, 1], [2, t / x, 0]],
+    "cubic": [[0, 1, 0], [0, 0, 1], [1, 1, t / x]],
     "two ramifications": block_diagonal_matrix(
         [matrix([[0, 1], [I * x + t, 0]]), matrix([[0, 1, 0], [0, 0, 1], [x, 0, t / x]])], subdivide=False
     ),
@@ -49,7 +49,7 @@ INDEPENDENT = {
 @pytest.mark.parametrize("rows", INDEPENDENT.values(), ids=INDEPENDENT)
 def test_directions_are_those_of_special_values(rows):
     special = at_infinity(matrix(SR, rows).subs({t: 4, a: QQ(-2) / 3}))
-    assert both_kinds(at_infinity(rows)) == both_kinds(special)
+    assert angles(at_infinity(rows)) == angles(special)
 
 
 @pytest.mark.parametrize(
@@ -59,6 +59,7 @@ def test_directions_are_those_of_special_values(rows):
         [[0, 1], [t * x, 0]],
         [[x**2, 1], [t, x**2]],
         diagonal_matrix([sqrt(t), 0]),
+        [[0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1], [1, t, a, 0]],
     ],
 )
 def test_directions_that_move_are_refused(rows):
@@ -80,17 +81,17 @@ def test_an_algebraic_point_with_parameters():
         LinearDifferentialSystem([[0, 1], [x / (x**2 + 2) ** 3, value]], variable=x).at(QQ["x"]([2, 0, 1]))
         for value in (t, 1)
     )
-    assert both_kinds(generic) == both_kinds(special)
+    assert angles(generic) == angles(special)
 
 
 @pytest.mark.parametrize(
     "rows", [[[0, 1], [x, 0]], [[0, 1], [(2 + I) * x, 0]], INDEPENDENT["ramified"], [[0, 1, 0], [0, 0, 1], [x, 0, 0]]]
 )
 def test_directions_at_minus_infinity_are_arguments_of_x(rows):
-    assert both_kinds(at_minus_infinity(rows)) == both_kinds(at_infinity(rows))
+    assert angles(at_minus_infinity(rows)) == angles(at_infinity(rows))
 
 
 @pytest.mark.parametrize("point", [SR.one(), 1 + I, t])
 def test_directions_do_not_depend_on_the_way_to_a_point(point):
     system = LinearDifferentialSystem([[0, 1], [1 / (x - point) ** 3, 0]], variable=x)
-    assert both_kinds(system.at(oo).at(1 / point)) == both_kinds(system.at(point))
+    assert angles(system.at(oo).at(1 / point)) == angles(system.at(point))

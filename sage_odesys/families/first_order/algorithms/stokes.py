@@ -12,7 +12,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, combinations_with_replacement
+from fractions import Fraction
+from itertools import combinations, combinations_with_replacement, product
+from math import lcm
 
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.qqbar import QQbar
@@ -22,11 +24,10 @@ from sage.symbolic.ring import SR
 
 from ....algebra import fields
 from ....algebra.fields import functions
-from ....algebra.types import Expression, Field, Rational, Real, Scalar
+from ....algebra.types import Expression, Field, Polynomial, Rational, Real, Scalar
 from ....io import entries
-from ....io.constant_names import as_typed
 from ....io.symbolic import complex_roots, to_complex
-from ....local.differences import leading_differences
+from ....local.differences import leading_deviation, leading_differences
 from ....local.exponential_tree import Part
 from ....local.parameter_free import roots_up_to_positive_factor
 from ....results.chart import Chart
@@ -71,24 +72,36 @@ def _leading_difference(first: dict[Rational, Scalar], second: dict[Rational, Sc
     return next(pair for pair in differences if pair[1])
 
 
+def _fixed_roots(degree: Fraction, polynomial: Polynomial) -> list[Scalar]:
+    """Return numbers with the arguments of the roots of a polynomial that belongs to the terms of some degree."""
+    roots = roots_up_to_positive_factor(polynomial)
+    if roots is None:
+        raise ValueError(
+            f"the Stokes directions depend on the parameters, through the terms of degree {degree} in the "
+            "exponential parts; substitute values for the parameters"
+        )
+    return roots
+
+
 def _leading_terms(parts: Sequence[Part], constants: Field, variable: str) -> Iterator[tuple[Rational, Scalar]]:
     """Yield the degree and the coefficient, up to a real factor, of the first term of each difference."""
     if not fields.has_parameters(constants):
         for pair in combinations([q for part in parts for q in _conjugates(part, constants)], 2):
             yield _leading_difference(*pair)
         return
+    # Most dependence on a parameter shows within one class, before the costly fields of the pairs are built.
+    for part in parts:
+        if deviation := leading_deviation(part, constants):
+            _fixed_roots(*deviation)
+    differences: list[tuple[Fraction, Polynomial]] = []
     for first, second in combinations_with_replacement(parts, 2):
         for degree, polynomial in leading_differences(first, second, constants, [variable]):
-            powers = roots_up_to_positive_factor(polynomial)
-            if powers is None:
-                equation = as_typed(str(polynomial(polynomial.parent().gen() ** degree.denominator)))
-                raise ValueError(
-                    "the Stokes directions depend on the parameters: two exponential parts differ by a term of degree "
-                    f"{degree} whose coefficient is a root of {equation}; substitute values for the parameters"
-                )
-            for power in powers:
-                for coefficient in power.nth_root(degree.denominator, all=True):
-                    yield QQ(degree.numerator) / degree.denominator, coefficient
+            if (degree, polynomial) in differences:
+                continue
+            differences.append((degree, polynomial))
+            order = lcm(2, degree.denominator)
+            for power, j in product(_fixed_roots(degree, polynomial), range(order // 2)):
+                yield QQ(degree.numerator) / degree.denominator, power.nth_root(order) * QQbar.zeta(order) ** j
 
 
 def _evident_rational(approximation: Real) -> Rational | None:
