@@ -47,10 +47,15 @@ def triangular(system):
 def test_planted_conjugate_lines(modulus, degree, seed):
     system = hidden(Random(seed), conjugates(modulus, [[1 / x]], [[x]]), [x - 1])
     assert len(system.decomposition()) == 1
-    assert system.is_triangular() and not system.is_triangular(absolute=True)
     sizes, constants = split(system)
-    assert sizes == triangular(system) == [1] * modulus.degree()
+    assert sizes == [1] * modulus.degree()
     assert constants.degree() == degree and constants.coerce_embedding() is not None
+
+
+def test_a_triangular_form_over_a_cubic_field():
+    system = hidden(Random(4), conjugates(Y**3 - 3 * Y + 1, [[0]], [[x]]))
+    assert system.is_triangular() and not system.is_triangular(absolute=True)
+    assert triangular(system) == [1, 1, 1]
 
 
 def test_planted_conjugate_planes():
@@ -101,8 +106,7 @@ def test_no_root_is_adjoined_without_need():
 
 
 def test_the_default_follows_the_input():
-    system = LinearDifferentialSystem([[0, 1], [2, 0]])
-    system._over_closure = True
+    system = LinearDifferentialSystem(matrix(QQbar["z"], [[0, 1], [2, 0]]))
     assert [len(system.decomposition(absolute=choice)) for choice in (None, False)] == [2, 1]
     assert [len(system.triangular_form(absolute=choice).diagonal_blocks()) for choice in (None, False)] == [2, 1]
     assert [system.is_triangular(absolute=choice) for choice in (None, False)] == [False, True]
