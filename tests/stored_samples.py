@@ -58,6 +58,10 @@ RESULTS = {
     "pfaffian-parts": lambda: INPUTS["pfaffian"].exponential_parts()[0],
     "pfaffian-rational": lambda: PfaffianSystem([[[1 / u]], [[2 / v]]], [u, v]).rational_solutions(),
     "pfaffian-exponential": lambda: INPUTS["pfaffian"].exponential_solutions(),
+    "display": lambda: INPUTS["operator"].formal_solutions(3).display(),
+    "rational-moved": lambda: examples.regular_double_pole().at(1).rational_solutions(),
+    "local-data-moved": lambda: INPUTS["system"].homogeneous_part().at(1).local_data(),
+    "matrix-operator-rational-moved": lambda: INPUTS["matrix-operator"].at(1).rational_solutions(),
 }
 
 

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Mapping
 from functools import lru_cache
 from math import gcd
 
 from sage.matrix.constructor import matrix
+from sage.rings.number_field.number_field import NumberField
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.symbolic.constants import I, pi
+from sage.symbolic.integration.integral import indefinite_integral
 from sage.symbolic.ring import SR
 
 from ..algebra import fields
 from ..algebra.fields.extensions import power_part
 from ..algebra.fields.polynomial_terms import exponent_tuple
 from ..algebra.types import Expression, Field, Polynomial, SageMatrix, Scalar
+from ..support.interrupts import immediate
 from .constant_names import meaning, symbol
 
 
@@ -53,7 +57,7 @@ def root_of_unity(power: int, order: int) -> Expression:
     return (2 * pi * I * QQ(power % order) / order).exp()
 
 
-def _radicals(coefficients: list[Expression]) -> list[Expression] | None:
+def radicals(coefficients: list[Expression]) -> list[Expression] | None:
     """Return the roots of a monic polynomial that is linear or quadratic in a power of the variable."""
     step = gcd(*(k for k, c in enumerate(coefficients) if not c.is_trivial_zero()))
     reduced = coefficients[::step]
@@ -72,19 +76,19 @@ def symbolic_roots(field: Field) -> list[Expression]:
     if (constant := meaning(field.variable_names()[0])) is not None:
         return [constant, -constant]
     coefficients = [to_symbolic(c) for c in fields.modulus_of(field).list()]
-    radicals = _radicals(coefficients)
+    roots = radicals(coefficients)
     if not fields.has_parameters(field):
-        values = [(QQbar(radical), radical) for radical in radicals or []]
+        values = [(QQbar(radical), radical) for radical in roots or []]
         return [
             next((radical for value, radical in values if value == root), SR(root)) for root in complex_roots(field)
         ]
-    if radicals is None and len(coefficients) <= 5:
+    if roots is None and len(coefficients) <= 5:
         unknown = SR.var(fields.fresh_name("y", fields.names_in(field)))
         equation = SR.sum(c * unknown**k for k, c in enumerate(coefficients))
-        radicals = [solution.rhs() for solution in equation.solve(unknown, explicit_solutions=True)]
-    if radicals is None or len(radicals) != len(coefficients) - 1:
+        roots = [solution.rhs() for solution in equation.solve(unknown, explicit_solutions=True)]
+    if roots is None or len(roots) != len(coefficients) - 1:
         raise ValueError(f"the symbolic ring has no expression for the roots of {fields.defining_polynomial(field)}")
-    return radicals
+    return roots
 
 
 @lru_cache(maxsize=64)
@@ -113,11 +117,87 @@ def by_square_roots(value: Scalar) -> Expression | None:
     )
 
 
+def has_simple_generator(field: Field) -> bool:
+    """Return whether the generator of an extension is written by simple radicals, if those below it are."""
+    if meaning(field.variable_names()[0]) is not None or _square_root_basis(field) is not None:
+        return True
+    return radicals([to_symbolic(c) for c in fields.modulus_of(field).list()]) is not None
+
+
+def _by_radicals(value: Scalar) -> Expression | None:
+    """Return an element of ``QQbar`` as a simple radical or a sum of square roots, or ``None``."""
+    polynomial = value.minpoly()
+    if polynomial.degree() == 1:
+        return SR(-polynomial[0])
+    if polynomial.degree() > 2 and (real := QQbar(value.real())) != value:
+        parts = [_by_radicals(real), _by_radicals(QQbar(value.imag()))]
+        if parts[0] is not None and parts[1] is not None:
+            return parts[0] + I * parts[1]
+    elif polynomial.degree() == 4:
+        combination = by_square_roots(NumberField(polynomial, "y", embedding=AA(value)).gen())
+        if combination is not None:
+            return combination
+    candidates = radicals([SR(c) for c in polynomial.list()]) or []
+    return next((radical for radical in candidates if QQbar(radical) == value), None)
+
+
+def exact_number(value: Scalar) -> Expression:
+    """
+    Return an element of ``QQbar`` in the symbolic ring, by radicals where these are simple.
+
+    EXAMPLES::
+
+        sage: from sage_odesys.io.symbolic import exact_number
+        sage: root = QQbar(2).sqrt()
+        sage: exact_number(QQbar(I)*root^2/4), exact_number((1 + QQbar(I))/root)
+        (1/2*I, (1/2*I + 1/2)*sqrt(2))
+    """
+    with immediate(True):
+        radical = _by_radicals(QQbar(value))
+    return SR(value) if radical is None else radical
+
+
+def _is_ambiguous(expression: Expression) -> bool:
+    """Return whether this is a power such as `x^{2/3}`, in which Sage takes the real root of `-8`."""
+    if expression.operator() is not operator.pow:
+        return False
+    base, exponent = expression.operands()
+    if not (base.variables() and exponent.is_numeric() and exponent.pyobject().parent() is QQ):
+        return False
+    return bool(QQ(exponent).denominator() > 1 and QQ(exponent).numerator() % 2 == 0)
+
+
+def principal(expression: Expression) -> Expression:
+    """
+    Return ``expression`` in a form in which ``subs`` takes the principal value of every power.
+
+    Sage takes that of `x^{1/3}` at `-8`, but the real one of `x^{2/3}`. So such powers are written by logarithms.
+
+    EXAMPLES::
+
+        sage: from sage_odesys.io.symbolic import principal
+        sage: f = principal(x^(1/3) + x^(2/3)); f
+        x^(1/3) + e^(2/3*log(x))
+        sage: abs(f.subs(x=-8).n() - f.subs(x=-8.0)) < 1e-14
+        True
+    """
+    if not any(map(_is_ambiguous, expression.find(SR.wild(0) ** SR.wild(1)))):
+        return expression
+    operands = [principal(operand) for operand in expression.operands()]
+    if _is_ambiguous(expression):
+        return (operands[1] * operands[0].log()).exp(hold=True)
+    if expression.operator() is indefinite_integral:
+        return expression
+    return expression.operator()(*operands)
+
+
 def to_symbolic(value: Scalar, roots: Mapping[Field, Expression] | None = None) -> Expression:
     """Return a constant, polynomial or rational function in the symbolic ring, with ``roots`` for some generators."""
     ring = value.parent()
-    if ring in (QQ, QQbar, AA):
+    if ring is QQ:
         return SR(value)
+    if ring in (QQbar, AA):
+        return exact_number(value)
     if fields.is_extension(ring):
         constant, *rest = (to_symbolic(c, roots) for c in fields.coordinates(value))
         if all(c.is_trivial_zero() for c in rest):

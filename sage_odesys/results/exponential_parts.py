@@ -10,14 +10,17 @@ from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
 from .. import storage
 from ..algebra import fields
 from ..algebra.fields.functions import terms_of
-from ..algebra.types import Field, Function, Scalar
+from ..algebra.types import Expression, Field, Function, Scalar
 from ..local.exponential_tree import Part
 from ..support.interrupts import accessor, protected
+from . import generic
 from .bases import ConjugacyClass
 from .chart import Chart
 from .local_problem import LocalProblem
 from .notation import Notation
+from .products import sum_text
 from .style import Style
+from .textbook import Conjugate, written_out
 
 
 @storage.reader("exponential part", 1)
@@ -85,6 +88,17 @@ class ExponentialPart(ConjugacyClass):
             -2/3*t^-3
         """
         return self._q
+
+    def _conditions(self) -> list[Expression]:
+        return generic.of_growths([(self._c, self._s, self._q)], self._constants)
+
+    def _exponential_text(self, conjugate: Conjugate) -> str:
+        style = conjugate.style
+        return self._annotated(style, style.call("exp", sum_text(style, conjugate.series(self._q))))
+
+    def _textbook(self, style: Style) -> str:
+        notation = Notation.at(self._chart, self._c, self._s)
+        return style.stacked(written_out(style, notation, self.field(), self._constants, self._exponential_text))
 
     def _text(self, style: Style) -> str:
         notation = Notation.at(self._chart, self._c, self._s)

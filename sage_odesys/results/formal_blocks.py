@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -18,15 +19,19 @@ from ..algebra.fields.functions import terms_of
 from ..algebra.matrices import Matrix, function_matrices, linear
 from ..algebra.matrices.function_matrices import Rows
 from ..algebra.matrices.spectral import primary_component, primary_components
-from ..algebra.types import Function, SageMatrix, Scalar
-from ..errors import OdesysError
+from ..algebra.types import Expression, Function, SageMatrix, Scalar
+from ..errors import OdesysError, VerificationError
 from ..io.shapes import checked_order
 from ..local.expansion import laurent_columns
 from ..support.interrupts import protected
+from . import generic
 from .exponential_parts import ExponentialPart
 from .local_problem import LocalProblem
 from .single_solution import FormalSolution
 from .style import Style
+from .textbook import lowest_power, written_out
+
+_FEW_TERMS = 2
 
 
 @storage.reader("block", 1)
@@ -97,7 +102,7 @@ class FormalBlock(ExponentialPart):
         series = laurent_columns(expansion, self._series[0][0].parent(), order)
         same_start = all(map(operator.eq, map(tuple, self._truncated(series, order, self._order)), self._series))
         if not same_start or expansion.exponent_matrix().to_sage() != self._exponents:
-            raise OdesysError("the stored series cannot be continued under the present limits; solve the system again")
+            raise VerificationError("a stored series differs from its continuation; solve the system again")
         return series
 
     def series(self, order: int | None = None) -> SageMatrix:
@@ -187,12 +192,64 @@ class FormalBlock(ExponentialPart):
         q = self._q.parent().change_ring(field)({k: embedding(c) for k, c in terms_of(self._q)})
         return FormalSolution(self._chart, embedding(self._c), self._s, q, exponent / self._s, logs)
 
+    @cached_property
+    def _readable(self) -> list[FormalSolution]:
+        """
+        The representatives, scaled, and continued so that the first unknown has as many terms as were asked for.
+
+        It has fewer if it starts later than the others, as `y` does next to `y'`.
+        """
+        solutions = self._representatives
+        missing = max(_missing_terms(solution, self._order) for solution in solutions)
+        if missing > 0:
+            order = self._order + missing
+            # If the input or the limits allow no more terms, those at hand will do.
+            with suppress(OdesysError):
+                self._problem.require_precision(self._part(), order)
+                longer = FormalBlock(self._problem, self._summary, order, self._exponents, self._continued(order))
+                pairs = zip(solutions, longer._representatives, strict=True)
+                solutions = [_with_first_entry(short, long, self._order) for short, long in pairs]
+        return [solution._normalised() for solution in solutions]
+
+    def _conditions(self) -> list[Expression]:
+        displayed = generic.coefficients_of(f for y in self._readable for entries in y._logs for f in entries)
+        own = generic.of_solutions(self._representatives, self._constants)
+        return generic.merged(own, generic.denominators(displayed))
+
+    def _textbook(self, style: Style) -> str:
+        lines = []
+        for solution in self._readable:
+            lines += written_out(style, solution._notation, solution.field(), self._constants, solution._column)
+        return style.stacked(lines)
+
     def _text(self, style: Style) -> str:
         lines = []
         for solution in self._representatives:
             conjugates = solution._notation.conjugates(style, solution.field(), self._constants)
             lines.append(style.remarked(solution._text(style), conjugates))
         return style.stacked(lines)
+
+
+def _missing_terms(solution: FormalSolution, order: int) -> int:
+    """Return by how many powers of the local coordinate the first entry falls short of ``order``."""
+    entry = [entries[0] for entries in solution._logs]
+    if not any(entry):
+        # An entry that shows no term among many is probably zero, and not worth a longer series.
+        return order + 1 if order <= _FEW_TERMS else 0
+    known = min(f.prec() for f in entry) - lowest_power(entry)
+    return 0 if known >= order * solution._s else order - int(known) // solution._s
+
+
+def _with_first_entry(short: FormalSolution, long: FormalSolution, order: int) -> FormalSolution:
+    """Return ``short`` with the first entry from its continuation ``long``, up to ``order`` powers past its start."""
+    entry = [entries[0] for entries in long._logs]
+    if not any(entry):
+        return short
+    end = lowest_power(entry) + order * short._s
+    logs = []
+    for (first, *others), (continued, *_) in zip(short._logs, long._logs, strict=True):
+        logs.append([continued.add_bigoh(end) if first.prec() < end else first, *others])
+    return FormalSolution(short._chart, short._c, short._s, short._q, short._exponent, logs)
 
 
 def _reduced(vectors: Sequence[Matrix], leading: Matrix) -> list[Matrix]:

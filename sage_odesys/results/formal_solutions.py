@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import factorial
 from typing import Any
 
 from sage.matrix.constructor import matrix
-from sage.modules.free_module_element import vector
 from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.symbolic.ring import SR
@@ -15,18 +14,21 @@ from sage.symbolic.ring import SR
 from .. import storage
 from ..algebra.matrices import function_matrices
 from ..algebra.matrices.function_matrices import Rows
-from ..algebra.types import SageMatrix, SageVector
+from ..algebra.types import Expression, Field, SageMatrix, SageVector
 from ..errors import PrecisionError, VerificationError
 from ..io.shapes import checked_order
 from ..support.interrupts import protected
-from . import verification
-from .bases import ClassSequence
+from . import generic, verification
+from .bases import ClassSequence, Printed
 from .conjugation import all_conjugates, symbolic_conjugates
 from .exponential_parts import exponential_part
 from .formal_blocks import FormalBlock, solve_block
+from .local_coordinates import local_vector
 from .local_problem import LocalProblem
 from .single_solution import FormalSolution
-from .style import Style, counted, heading
+from .spelling import Spelling
+from .style import Style, counted
+from .textbook import point_text
 
 
 @storage.reader("formal solutions", 1)
@@ -151,10 +153,11 @@ class FormalSolutions(ClassSequence[FormalBlock]):
             return None
         ring = logs[0][0].parent()
         if len(logs) == 1:
-            return vector(ring, logs[0])
+            return local_vector(ring, logs[0], [self._problem.chart])
         ring = PolynomialRing(ring, f"log_{ring.variable_name()}")
         # Sage's check would drop a leading coefficient O(x^n), and so claim that it is zero.
-        return vector(ring, [ring(list(entry), check=False) for entry in zip(*logs, strict=True)])
+        entries = [ring(list(entry), check=False) for entry in zip(*logs, strict=True)]
+        return local_vector(ring, entries, [self._problem.chart])
 
     def _particular_solution(self) -> FormalSolution:
         constants = self._problem.field.base_ring()
@@ -228,15 +231,29 @@ class FormalSolutions(ClassSequence[FormalBlock]):
         shift = matrix(ring.base_ring(), size, size, {(k + 1, k): 1 for k in range(size - 1)})
         augmented.check_substitution(ring.base_ring().one(), 1, ring.zero(), shift, series)
 
-    def _text(self, style: Style) -> str:
+    def _ground(self) -> Field:
+        return self._problem.field.base_ring()
+
+    def _conditions(self) -> list[Expression]:
+        particular = generic.coefficients_of(f for entries in self._particular for f in entries)
+        homogeneous = generic.of_solutions(self._representatives(), self._ground())
+        return generic.merged(super()._conditions(), homogeneous, generic.denominators(particular))
+
+    def _listing(self, style: Style, point: str, form: Callable[[Printed], str]) -> str:
         count = counted(self.dimension(), "regular solution" if self._regular else "formal solution")
-        point, lines = self._problem.chart.point_text(style), [block._text(style) for block in self]
-        title = style.words(f"{count} at ") + " " + point if style.typeset else heading(f"{count} at {point}", lines)
+        lines = [style.titled(style.words(f"{count} at ") + point, [form(block) for block in self])]
         if not self._particular:
             lines.append(style.words("and no solution for the right-hand side, which is inconsistent"))
         elif not self._problem.is_homogeneous():
-            lines.append(style.words("and the particular solution ") + self._particular_solution()._text(style))
-        return style.stacked([title, *lines])
+            lines.append(style.words("and the particular solution ") + form(self._particular_solution()))
+        return style.stacked(lines)
+
+    def _textbook(self, style: Style) -> str:
+        point = point_text(style, [self._problem.chart], Spelling.readable(self._ground()))
+        return self._listing(style, point, lambda part: part._textbook(style))
+
+    def _text(self, style: Style) -> str:
+        return self._listing(style, self._problem.chart.point_text(style), lambda part: part._text(style))
 
 
 def _verify_block(problem: LocalProblem, block: FormalBlock) -> None:

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import product
 from math import inf
-from typing import TypeAlias
 
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
@@ -18,9 +17,10 @@ from ..algebra.fields.polynomial_terms import Index, Terms
 from ..algebra.types import Expression, Field, Function, Rational, Scalar
 from ..io.symbolic import root_of_unity, symbolic_roots, to_symbolic
 from .chart import Chart
+from .products import Conversion
 from .style import Style, signed_sum
 
-Conversion: TypeAlias = Callable[[Scalar], Expression]
+__all__ = ["Conversion", "Coordinates", "Notation", "by_degree", "in_one_variable"]
 
 
 class Coordinates:
@@ -45,6 +45,8 @@ class Coordinates:
 
     def root_text(self, style: Style) -> str:
         """Return the function of which `t` is a power."""
+        if self.is_reflected():
+            return style.product(style.show(-self.scale), style.show(-self.base))
         base = style.show(self.base)
         return base if self.scale == 1 else style.product(style.show(self.scale), style.factor(base))
 
@@ -60,6 +62,11 @@ class Coordinates:
 def in_one_variable(f: Function) -> Terms:
     """Return the terms of a Laurent polynomial or series, lowest first."""
     return {(k,): c for k, c in terms_of(f)}
+
+
+def by_degree(terms: Terms) -> Terms:
+    """Return some terms by increasing total degree."""
+    return {index: terms[index] for index in sorted(terms, key=lambda index: (sum(index), [-k for k in index]))}
 
 
 class Notation:
@@ -126,10 +133,9 @@ class Notation:
 
     def power_series(self, style: Style, terms: Terms, precision: int) -> str:
         """Return a power series that is known below a total degree, with its O-term."""
-        indices = sorted(terms, key=lambda index: (sum(index), [-k for k in index]))
         generators = ", ".join(place.power_text(style, place.t_power, place.t_power == 1) for place in self.places)
         error = style.power(style.call("O", generators), QQ(precision), atomic=True)
-        return signed_sum([*self.summands(style, {index: terms[index] for index in indices}), error])
+        return signed_sum([*self.summands(style, by_degree(terms)), error])
 
     def conjugates(self, style: Style, field: Field, constants: Field) -> str:
         """Return the words that say which conjugates a formula over ``field`` stands for."""

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
-from sage.misc.latex import latex
 from sage.plot.line import line2d
 from sage.plot.point import point2d
 from sage.plot.polygon import polygon2d
@@ -15,9 +14,11 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from .. import storage
-from ..algebra.types import Polynomial, Rational
+from ..algebra.types import Expression, Polynomial, Rational
 from ..support.interrupts import accessor, protected
-from .bases import Value
+from . import generic
+from .bases import Printed, Value
+from .style import Style
 
 
 def plot_polygon(vertices: Sequence[tuple[Rational, Rational]], **options: Any) -> Any:
@@ -40,7 +41,7 @@ def plot_polygon(vertices: Sequence[tuple[Rational, Rational]], **options: Any) 
 
 @storage.reader("polygon", 1)
 @protected
-class NewtonPolygon(Value):
+class NewtonPolygon(Printed, Value):
     r"""
     The Newton polygon of a system or an operator at a point.
 
@@ -57,6 +58,7 @@ class NewtonPolygon(Value):
     """
 
     _format = ("polygon", 1)
+    _name = "Newton polygon"
 
     def __init__(self, edges: Iterable[tuple[Rational, int, Polynomial | None]]) -> None:
         triples = [(QQ(slope), ZZ(length), polynomial) for slope, length, polynomial in edges]
@@ -156,9 +158,29 @@ class NewtonPolygon(Value):
         """
         return plot_polygon(self.vertices(), **options)
 
-    def _repr_(self) -> str:
-        edges = ", ".join(f"{slope} (length {length})" for slope, length, _ in self._edges)
-        return f"Newton polygon with slopes {edges}"
+    def _polynomials(self) -> list[Polynomial]:
+        return [polynomial for _, _, polynomial in self._edges if polynomial is not None]
 
-    def _latex_(self) -> str:
-        return r" \to ".join(latex(vertex) for vertex in self.vertices())
+    def _variables(self) -> Sequence[str]:
+        """Return the generators of the coefficients of the polynomials that are no parameters."""
+        return ()
+
+    def _parameters(self) -> list[Expression]:
+        return [x for f in self._polynomials()[:1] for x in generic.parameters(f.base_ring(), self._variables())]
+
+    def _conditions(self) -> list[Expression]:
+        polynomials, variables = self._polynomials(), self._variables()
+        ends = generic.nonzero_factors((f[f.valuation()] for f in polynomials), variables)
+        return generic.merged(ends, generic.denominators((c for f in polynomials for c in f), variables))
+
+    def _textbook(self, style: Style) -> str:
+        vertices = style.listed(style.bracket(style.listed(map(style.show, vertex))) for vertex in self.vertices())
+        edges = [
+            style.words("slope ") + style.show(slope) + style.words(", length ") + style.show(length)
+            for slope, length, _ in self._edges
+        ]
+        return style.titled(style.words(f"{self._name} with vertices ") + vertices, edges)
+
+    def _text(self, style: Style) -> str:
+        edges = ", ".join(f"{slope} (length {length})" for slope, length, _ in self._edges)
+        return f"{self._name} with slopes {edges}"

@@ -13,11 +13,12 @@ from sage.arith.misc import gcd
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
+from sage.symbolic.constants import I
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from ..algebra import fields
-from ..algebra.fields.polynomial_terms import Terms, to_terms, value_at
+from ..algebra.fields.polynomial_terms import Index, Terms, to_terms, value_at
 from ..algebra.types import Expression, Field, Function, Polynomial, Rational, Scalar
 from ..io.constant_names import symbol
 from ..support.interrupts import immediate
@@ -85,6 +86,9 @@ def _symbolic_term(style: Style, term: Expression) -> list[Product]:
         base, exponent = factor.operands() if factor.operator() is operator.pow else (factor, SR.one())
         if factor.is_numeric() and _is_gaussian(factor):
             number *= factor
+        elif base.is_numeric() and base.is_negative() and (2 * exponent - 1).is_trivial_zero():
+            number *= I
+            above.append(style.show((-base).sqrt()))
         elif exponent.is_numeric() and exponent.is_negative():
             below.append(style.show(base**-exponent))
         else:
@@ -100,8 +104,12 @@ def _is_gaussian(number: Expression) -> bool:
 
 
 def expanded(style: Style, expression: Expression) -> list[Product]:
+    """Return :func:`symbolic_terms` after multiplying out."""
+    return symbolic_terms(style, expression.expand())
+
+
+def symbolic_terms(style: Style, expression: Expression) -> list[Product]:
     """Return the terms of a symbolic expression, with a positive one first if there is one."""
-    expression = expression.expand()
     terms = expression.operands() if expression.operator() is add_vararg else [expression]
     summands = [part for term in terms for part in _symbolic_term(style, term)]
     first = next((i for i, summand in enumerate(summands) if summand.number > 0), 0)
@@ -119,7 +127,7 @@ def _collected(style: Style, expression: Expression) -> Product:
 
 def storeys(ring: Field) -> list[Field]:
     """Return the rings above ``QQ`` that each add some generators on the way to ``ring``, lowest first."""
-    if ring is QQ:
+    if ring in (QQ, QQbar, AA):
         return []
     return [*storeys(fields.base_of(ring) if fields.is_extension(ring) else _coefficients_of(ring)), ring]
 
@@ -179,6 +187,20 @@ def _power(style: Style, product: Product, exponent: int) -> Product:
     return Product(product.number**exponent, *((above, below) if exponent > 0 else (below, above)))
 
 
+def _over_numbers(polynomial: Polynomial, numbers: Field) -> Terms:
+    """
+    Return the terms of a flattened polynomial, with its first variable back in the coefficients if that generates
+    ``numbers``. The symbolic ring would not simplify the products of its square roots.
+    """
+    if numbers is QQ:
+        return to_terms(polynomial)
+    terms: dict[Index, Scalar] = {}
+    for (k, *others), c in to_terms(polynomial).items():
+        index = (0, *others)
+        terms[index] = terms.get(index, 0) + c * numbers.gen() ** k
+    return terms
+
+
 def factored(style: Style, value: Scalar, convert: Conversion, unit: Expression | None = None) -> Product:
     """
     Return a constant or a rational function, times a symbolic number ``unit``, as a product of irreducible factors.
@@ -203,19 +225,26 @@ def factored(style: Style, value: Scalar, convert: Conversion, unit: Expression 
     names = [name for storey in storeys(ring) for name in _own_names(storey)]
     flat = PolynomialRing(QQ, len(names), names)
     point = [roots[name] if name in roots else symbol(name) for name in names]
-    fraction, result = _flattened(value, flat), ONE
+    numbers = storeys(ring)[0] if fields.is_number_field(storeys(ring)[0]) else QQ
+    fraction, result, algebraic = _flattened(value, flat), ONE, numbers.one()
     for polynomial, sign in ((fraction.numerator(), 1), (fraction.denominator(), -1)):
         number, factors = _factors(flat, polynomial)
         result *= Product(number**sign)
         for f, power in factors:
             is_root = [str(variable) in roots for variable in f.variables()]
-            if all(is_root):
-                constant *= SR(value_at(to_terms(f), point)) ** (sign * power)
-            elif any(is_root):
-                result *= _power(style, _collected(style, SR(value_at(to_terms(f), point))), sign * power)
-            else:
+            if not any(is_root):
                 result *= _power(style, Product(QQ.one(), (style.show(f),)), sign * power)
-    return _collected(style, constant) * result
+                continue
+            terms = _over_numbers(f, numbers)
+            if not any(map(any, terms)):
+                algebraic *= sum(terms.values(), numbers.zero()) ** (sign * power)
+                continue
+            expression = SR(value_at({index: convert(c) for index, c in terms.items()}, point))
+            if all(is_root):
+                constant *= expression ** (sign * power)
+            else:
+                result *= _power(style, _collected(style, expression), sign * power)
+    return _collected(style, constant * convert(algebraic)) * result
 
 
 def factored_text(style: Style, value: Scalar, convert: Conversion) -> str:
@@ -241,6 +270,14 @@ def power_of(style: Style, base: str, exponent: Scalar, convert: Conversion) -> 
     if number < 0:
         return Product(QQ.one(), below=(raised(style, base, -number),))
     return Product(QQ.one(), after=(raised(style, base, number),)) if number else ONE
+
+
+def front_power(style: Style, base: str, exponent: Scalar, convert: Conversion) -> Product:
+    """Return a power of a formula as a factor in front of others, which keeps the sign of a fractional exponent."""
+    number = rational_value(exponent)
+    if number is not None and number < 0 and number.denominator() > 1:
+        return Product(QQ.one(), after=(style.power(base, number),))
+    return power_of(style, base, exponent, convert)
 
 
 def rational_value(value: Scalar) -> Rational | None:

@@ -2,26 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 from sage.modules.free_module_element import vector
 from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
 from .. import storage
-from ..algebra import fields
-from ..algebra.fields.functions import terms_of
+from ..algebra.fields.functions import is_zero, terms_of
 from ..algebra.fields.polynomial_terms import Index
 from ..algebra.types import Expression, Field, Function, SageVector, Scalar
-from ..io.symbolic import to_symbolic
+from ..io.symbolic import principal, to_symbolic
 from ..support.interrupts import accessor, protected
+from . import generic
 from .bases import Printed, Value
 from .chart import Chart
 from .notation import Conversion, Notation, in_one_variable
-from .style import Style, signed_sum
+from .products import rational_value
+from .spelling import Spelling
+from .style import Style, scaled_column, signed_sum
+from .textbook import Conjugate, lowest_power, solution_entries
+
+Values: TypeAlias = Mapping[Expression, Expression]
 
 
 @storage.reader("solution", 1)
@@ -129,6 +135,10 @@ class FormalSolution(Printed, Value):
             sage: y.series()
             [(t - 5/48*t^4 + O(t^5), -1 - 7/48*t^3 + O(t^5))]
         """
+        if self.field() is QQbar:
+            # Until then, even a rational number prints as a decimal.
+            for c in (c for entries in self._logs for f in entries for c in f.coefficients()):
+                c.exactify()
         return [vector(entries[0].parent(), entries) for entries in self._logs]
 
     def symbolic(self) -> SageVector:
@@ -149,7 +159,8 @@ class FormalSolution(Printed, Value):
         Return the sum of the known terms at a number, in floating point with ``prec`` bits.
 
         Roots and logarithms take their principal values. Each parameter needs a value. There is no error bound:
-        the series may diverge.
+        the series may diverge. At the point of the expansion the result is the limit, and ``ValueError`` is raised
+        if the solution is singular there.
 
         INPUT:
 
@@ -163,16 +174,36 @@ class FormalSolution(Printed, Value):
             sage: y = examples.bessel(0).formal_solutions(order=30).basis()[0]
             sage: abs(y(1)[0] - bessel_J(0, 1.0)) < 1e-15
             True
+            sage: y(0)
+            (1.00000000000000, 0.000000000000000)
         """
-        name = self._chart.coordinate.parent().variable_name()
-        known = [] if self.field() is QQbar else fields.names_in(self.field())
-        if unknown := sorted(parameters.keys() - known):
+        if unknown := sorted(parameters.keys() - set(map(str, self._parameters()))):
             raise ValueError(f"the solution has no parameter {unknown[0]}")
-        values = {SR.var(key): SR(given) for key, given in {**parameters, name: value}.items()}
-        entries = [entry.subs(values) for entry in self.symbolic()]
-        if missing := sorted({str(symbol) for entry in entries for symbol in entry.variables()}):
-            raise ValueError(f"{missing[0]} needs a numerical value")
-        return vector([entry.n(prec) for entry in entries])
+        values = {SR.var(key): SR(given) for key, given in parameters.items()}
+        point = {SR.var(self._chart.coordinate.parent().variable_name()): SR(value)}
+        if self._is_centre(SR(value), values):
+            entries = [self._limit(entry, values) for entry in zip(*self._logs, strict=True)]
+        else:
+            entries = [principal(entry.subs(values)).subs(point) for entry in self.symbolic()]
+        return vector([_numerical(entry).n(prec) for entry in entries])
+
+    def _is_centre(self, value: Expression, values: Values) -> bool:
+        if self._chart.is_infinite() or value.is_infinity():
+            return self._chart.is_infinite() and value.is_infinity()
+        return bool((to_symbolic(self._chart.centre()).subs(values) - value).expand().is_trivial_zero())
+
+    def _limit(self, entry: Sequence[Function], values: Values) -> Expression:
+        """Return the value of one entry at the point of the expansion, where only a constant term counts."""
+        exponent, limit = to_symbolic(self._exponent).subs(values), SR.zero()
+        for logarithms, f in enumerate(entry):
+            for k, c in terms_of(f):
+                power, coefficient = _numerical(exponent + QQ(k) / self._s), to_symbolic(c).subs(values)
+                if coefficient.is_trivial_zero() or (not self._q and power.real() > 0):
+                    continue
+                if self._q or logarithms or not power.is_zero():
+                    raise ValueError(f"the solution is singular at {self._chart.point_text()}")
+                limit = coefficient
+        return limit
 
     @cached_property
     def _notation(self) -> Notation:
@@ -186,12 +217,45 @@ class FormalSolution(Printed, Value):
         def expression(f: Function) -> Expression:
             return self._notation.symbolic(in_one_variable(f), convert, branch)
 
-        factor = expression(self._q).exp() * base ** convert(self._exponent * place.z_power)
+        # A pole that the series cancels would keep the result from being evaluated at the point.
+        exponent, shift = self._exponent, 0
+        number = rational_value(exponent)
+        if number is not None and number < 0 and number.denominator() == 1 and self._s == 1 and self._c == 1:
+            exponent, shift = self.field().zero(), int(number)
+        factor = expression(self._q).exp() * base ** convert(exponent * place.z_power)
         logarithm = place.z_power * base.log()
         return [
-            factor * sum(expression(f) * logarithm**k for k, f in enumerate(entry))
+            principal(factor * sum(expression(f.shift(shift)) * logarithm**k for k, f in enumerate(entry)))
             for entry in zip(*self._logs, strict=True)
         ]
+
+    def _normalised(self) -> FormalSolution:
+        """
+        Return a constant multiple whose first entry with known terms starts at `t^0`, and with the coefficient one.
+
+        The coefficient stays if dividing by it would exclude further values of the parameters.
+        """
+        entry = next((entry for entry in zip(*self._logs, strict=True) if any(entry)), None)
+        if entry is None:
+            return self
+        low, highest = lowest_power(entry), next(f for f in reversed(entry) if f)
+        scale = ~highest[highest.valuation()]
+        if generic.denominators([scale]):
+            scale = self.field().one()
+        logs = [[f if is_zero(f) else f.shift(-low) * scale for f in entries] for entries in self._logs]
+        return FormalSolution(self._chart, self._c, self._s, self._q, self._exponent + QQ(low) / self._s, logs)
+
+    def _ground(self) -> Field:
+        return self.field()
+
+    def _conditions(self) -> list[Expression]:
+        return generic.of_solutions([self], self.field())
+
+    def _column(self, conjugate: Conjugate) -> str:
+        return conjugate.style.column(solution_entries(self, conjugate.convert, conjugate.branches, conjugate.style))
+
+    def _textbook(self, style: Style) -> str:
+        return self._column(Conjugate(style, self._notation, Spelling.readable(self.field()), (0,)))
 
     def _mapped(self, convert: Callable[[Scalar], Scalar], scale: Scalar) -> FormalSolution:
         """Return the conjugate with constants mapped by ``convert`` and ``scale * t`` for `t`, which makes `c = 1`."""
@@ -225,6 +289,13 @@ class FormalSolution(Printed, Value):
             summands = [notation.series(style, entry[0])]
             for k, f in enumerate(entry[1:], 1):
                 coefficient = style.bracket(notation.series(style, f * f.base_ring()(place.z_power**k)))
-                summands.append(coefficient + ("" if style.typeset else "*") + place.logarithm_text(style, k))
+                summands.append(style.times([coefficient, place.logarithm_text(style, k)]))
             entries.append(signed_sum(summands))
-        return style.solution(factors, entries)
+        return scaled_column(factors, entries)
+
+
+def _numerical(expression: Expression) -> Expression:
+    """Return ``expression`` after checking that it is a number."""
+    if missing := sorted(map(str, expression.variables())):
+        raise ValueError(f"{missing[0]} needs a numerical value")
+    return expression

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .. import storage
@@ -10,8 +10,10 @@ from ..algebra import fields, matrices
 from ..algebra.fields import functions
 from ..algebra.matrices import function_matrices, linear
 from ..algebra.matrices.function_matrices import Rows
-from ..algebra.types import Field, Function
+from ..algebra.types import Expression, Field, Function
+from . import generic
 from .bases import Value
+from .chart import Chart
 
 Vector = Sequence[Function]
 
@@ -21,7 +23,30 @@ class Equation(Value):
     A linear equation `L Y = b`. A subclass defines its state, :meth:`image` and :meth:`right_side`.
 
     The other methods are written for unknowns in K(x); a subclass for other functions replaces them.
+    The variables stand for the local coordinates of ``charts``.
     """
+
+    charts: tuple[Chart, ...]
+
+    def constants(self) -> Field:
+        """Return the field of constants."""
+        return self.right_side()[0].parent().base_ring()
+
+    def unknowns(self) -> int:
+        """Return the number of unknown functions."""
+        raise AssertionError("every equation has unknowns")
+
+    def largest_dimension(self) -> int:
+        """Return a bound for the number of independent solutions of the homogeneous equation."""
+        return self.unknowns()
+
+    def denominators(self, values: Iterable[Function]) -> list[Expression]:
+        """Return the polynomials in the parameters that some functions need to be nonzero."""
+        return generic.denominators(generic.coefficients_of(values))
+
+    def coefficients(self) -> Vector:
+        """Return the functions that make up `L` and `b`."""
+        raise AssertionError("every equation has coefficients")
 
     def image(self, vector: Vector) -> Vector:
         """Return `L Y`."""
@@ -57,17 +82,30 @@ def over(field: Field, f: Function) -> Function:
     )
 
 
+def chart_or_origin(chart: Chart | None, field: Field) -> Chart:
+    """Return ``chart`` or, for an equation over ``field`` that was stored without one, the identity."""
+    return Chart.identity(field.base_ring(), field.variable_name()) if chart is None else chart
+
+
 @storage.reader("first-order equation", 1)
+@storage.reader("first-order equation", 2)
 class FirstOrderEquation(Equation):
     r"""The equation `Y' - A Y - \sum c_i b_i = b` for the vector `(c, Y)`, where `c` is constant and may be empty."""
 
-    _format = ("first-order equation", 1)
+    _format = ("first-order equation", 2)
 
-    def __init__(self, rows: Rows, rhs: Vector, right_sides: Rows = ()) -> None:
+    def __init__(self, rows: Rows, rhs: Vector, right_sides: Rows = (), chart: Chart | None = None) -> None:
         self.rows, self.rhs, self.right_sides = tuple(map(tuple, rows)), tuple(rhs), tuple(map(tuple, right_sides))
+        self.charts = (chart_or_origin(chart, self.rhs[0].parent()),)
 
     def _state(self) -> tuple[Any, ...]:
-        return self.rows, self.rhs, self.right_sides
+        return self.rows, self.rhs, self.right_sides, *self.charts
+
+    def unknowns(self) -> int:
+        return len(self.right_sides) + len(self.rows)
+
+    def coefficients(self) -> Vector:
+        return [f for row in (*self.rows, self.rhs, *self.right_sides) for f in row]
 
     def right_side(self) -> Vector:
         return [self.rhs[0].parent().zero()] * len(self.right_sides) + list(self.rhs)

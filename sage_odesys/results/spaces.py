@@ -2,33 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from sage.misc.latex import latex
 from sage.modules.free_module_element import vector
 from sage.rings.integer_ring import ZZ
 
 from .. import storage
 from ..algebra.fields import functions
-from ..algebra.types import SageVector
+from ..algebra.types import Expression, Field, SageVector
 from ..errors import VerificationError
 from ..support.interrupts import accessor, protected
-from .bases import Value
+from .bases import Printed, Value
+from .chart import Chart
+from .local_coordinates import UserVariables, local_vector, meanings
+from .products import factored_text
 from .solved_equations import Equation, Vector
-from .style import counted, heading
+from .spelling import Spelling
+from .style import PLAIN, Style, counted
 
 
-def frozen_vector(entries: Vector) -> SageVector:
-    """Return an immutable Sage vector."""
-    result = vector(entries[0].parent(), entries)
+def frozen_vector(entries: Vector, charts: Sequence[Chart] = ()) -> SageVector:
+    """Return an immutable Sage vector of functions, perhaps of some local coordinates."""
+    result = local_vector(entries[0].parent(), entries, charts)
     result.set_immutable()
     return result
 
 
 @storage.reader("solution space", 1)
 @protected
-class SolutionSpace(Value):
+class SolutionSpace(Printed, Value):
     """
     The polynomial or the rational solutions of a linear equation: :meth:`particular` plus the span of :meth:`basis`.
 
@@ -56,7 +59,7 @@ class SolutionSpace(Value):
         return hash((self._kind, len(self._basis), self._particular is None))
 
     def _public(self, entries: Vector) -> Any:
-        return frozen_vector(entries)
+        return frozen_vector(entries, self._equation.charts)
 
     def basis(self) -> list[Any]:
         """
@@ -126,26 +129,52 @@ class SolutionSpace(Value):
             raise VerificationError("a solution is not a polynomial")
         return True
 
-    def _line(self, entries: Vector) -> str:
-        return str(self._public(entries))
+    def _ground(self) -> Field:
+        return self._equation.constants()
 
-    def _repr_(self) -> str:
+    def _conditions(self) -> list[Expression]:
+        solutions = [f for entries in (*self._basis, self._particular or ()) for f in entries]
+        return self._equation.denominators([*solutions, *self._equation.coefficients()])
+
+    def _is_partial(self) -> bool:
+        return self._particular is None or len(self._basis) < self._equation.largest_dimension()
+
+    def _meanings(self, style: Style, is_textbook: bool) -> list[str]:
+        charts = self._equation.charts
+        return meanings(style, [chart for chart in charts if chart.root > 1] if is_textbook else charts)
+
+    def _line(self, style: Style, entries: Sequence[str]) -> str:
+        """Return one solution, given the text of its entries."""
+        return style.column(entries)
+
+    def _listing(self, style: Style, form: Callable[[Vector], str]) -> str:
         noun, lines, suffix = f"{self._kind} solution", [], ""
         if any(self._equation.right_side()):
             suffix = " of the homogeneous system"
-            lines = (
-                [f"No particular {noun}"]
-                if self._particular is None
-                else [f"Particular {noun}:", self._line(self._particular)]
-            )
-        lines.append(heading(counted(len(self._basis), noun) + suffix, self._basis))
-        return "\n".join([*lines, *map(self._line, self._basis)])
+            if self._particular is None:
+                lines.append(style.words(f"No particular {noun}"))
+            else:
+                lines.append(style.titled(style.words(f"Particular {noun}"), [form(self._particular)]))
+        title = style.words(counted(len(self._basis), noun) + suffix)
+        return style.stacked([*lines, style.titled(title, [form(entries) for entries in self._basis])])
 
-    def _latex_(self) -> str:
-        span = r"\left\langle " + ", ".join(map(latex, self.basis())) + r" \right\rangle" if self._basis else r"\{0\}"
-        if self._particular is None:
-            return rf"\emptyset \quad \text{{(homogeneous: }} {span} \text{{)}}"
-        return f"{latex(self.particular())} + {span}" if any(self._particular) else span
+    def _textbook(self, style: Style) -> str:
+        charts, spelling = self._equation.charts, Spelling.readable(self._ground())
+        variables = UserVariables(self._ground(), charts)
+
+        def form(entries: Vector) -> str:
+            return self._line(style, [factored_text(style, variables(f), spelling) for f in entries])
+
+        text = self._listing(style, form)
+        if self._kind == "polynomial" and not all(chart.coordinate.denominator().is_constant() for chart in charts):
+            return style.stacked([text, style.words("as polynomials in ") + style.show(charts[0].coordinate)])
+        return text
+
+    def _plain_line(self, entries: Vector) -> str:
+        return PLAIN.show(frozen_vector(entries))
+
+    def _text(self, style: Style) -> str:
+        return self._listing(style, self._plain_line)
 
 
 @storage.reader("parametrized solutions", 1)
@@ -177,7 +206,11 @@ class ParametrizedSolutions(SolutionSpace):
         values = [functions.constant_value(f) for f in entries[: self._count]]
         constants = vector(entries[0].parent().base_ring(), values)
         constants.set_immutable()
-        return frozen_vector(entries[self._count :]), constants
+        return frozen_vector(entries[self._count :], self._equation.charts), constants
 
-    def _line(self, entries: Vector) -> str:
-        return "Y = {} for c = {}".format(*self._public(entries))
+    def _line(self, style: Style, entries: Sequence[str]) -> str:
+        constants = style.bracket(style.listed(entries[: self._count]))
+        return f"Y = {style.column(entries[self._count :])}" + style.words(" for ") + f"c = {constants}"
+
+    def _plain_line(self, entries: Vector) -> str:
+        return PLAIN.show(f"Y = {frozen_vector(entries[self._count :])} for c = {self._public(entries)[1]}")

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import cast
 
 from sage.misc.latex import latex
+from sage.rings.qqbar import AlgebraicNumber_base
 from sage.structure.element import Matrix as SageMatrixBase
 from sage.structure.element import RingElement
 from sage.symbolic.expression import Expression
@@ -16,6 +17,8 @@ from ..algebra import fields
 from ..algebra.types import Factor, Field, Scalar
 from ..io.constant_names import as_typed
 from ..io.symbolic import to_symbolic
+
+_SHORT_LINE = 60
 
 
 def outside_brackets(text: str) -> str:
@@ -49,6 +52,8 @@ class Style:
 
     def show(self, value: object) -> str:
         """Return a Sage object as text."""
+        if isinstance(value, AlgebraicNumber_base):
+            value = to_symbolic(value)
         if not self.typeset:
             return as_typed(str(value))
         is_scalar = isinstance(value, RingElement) and not isinstance(value, (Expression, SageMatrixBase))
@@ -83,14 +88,14 @@ class Style:
         base = base if atomic or re.fullmatch(r"\\?\w+(_\{\w+\})?", base) else self.bracket(base)
         if exponent == 1:
             return base
-        if self.typeset:
-            is_rational = re.fullmatch(r"-?\d+(/\d+)?", str(exponent))
-            return f"{base}^{{{exponent if is_rational else self.show(exponent)}}}"
-        return f"{base}^{exponent}" if re.fullmatch(r"\w+", str(exponent)) else f"{base}^({exponent})"
+        is_rational = re.fullmatch(r"-?\d+(/\d+)?", str(exponent))
+        return self._superscript(base, str(exponent) if is_rational else self.show(exponent))
 
     def raised(self, base: str, exponent: str) -> str:
         """Return a power whose exponent is a formula."""
-        base = self.power(base, 1)
+        return self._superscript(self.power(base, 1), exponent)
+
+    def _superscript(self, base: str, exponent: str) -> str:
         if self.typeset:
             return f"{base}^{{{exponent}}}"
         return f"{base}^{exponent}" if re.fullmatch(r"\w+", exponent) else f"{base}^({exponent})"
@@ -132,17 +137,31 @@ class Style:
             return r"\begin{pmatrix} " + r" \\ ".join(" & ".join(row) for row in rows) + r" \end{pmatrix}"
         return "[" + ",\n     ".join("[" + ", ".join(row) + "]" for row in rows) + "]"
 
-    def solution(self, factors: Sequence[str], entries: Sequence[str]) -> str:
-        """Return the product of some scalar factors and a column."""
+    def column(self, entries: Sequence[str]) -> str:
+        """Return a vector, on one line if that is short; or its only entry."""
+        if len(entries) == 1:
+            return entries[0]
         if self.typeset:
-            return r" \, ".join([*factors, self.matrix([entry] for entry in entries)])
-        return " * ".join([*factors, "(\n    " + ",\n    ".join(entries) + ")"])
+            return self.matrix([entry] for entry in entries)
+        return "(" + (", " if sum(map(len, entries)) <= _SHORT_LINE else ",\n ").join(entries) + ")"
+
+    def listed(self, formulas: Iterable[str]) -> str:
+        """Return formulas with commas between them."""
+        return (r", \ " if self.typeset else ", ").join(formulas)
 
     def remarked(self, formula: str, remark: str) -> str:
         """Return a long formula with a remark, which may be empty."""
         if not remark:
             return formula
         return formula + (r" \quad " if self.typeset else "\n  ") + remark
+
+    def titled(self, title: str, formulas: Sequence[str]) -> str:
+        """Return a title, with a colon and some formulas below it if there are any."""
+        return self.lines([title + self.words(":"), *formulas]) if formulas else title
+
+    def where(self, definitions: Sequence[str]) -> str:
+        """Return the words that give some definitions, or nothing."""
+        return self.words("where ") + self.words(" and ").join(definitions) if definitions else ""
 
     def each_root(self, field: Field) -> str:
         """Return the words for the conjugates of the generator of an extension."""
@@ -157,6 +176,6 @@ class Style:
 PLAIN, LATEX = Style(typeset=False), Style(typeset=True)
 
 
-def heading(words: str, lines: Sequence[object]) -> str:
-    """Return ``words``, with a colon if some lines follow."""
-    return f"{words}:" if lines else words
+def scaled_column(factors: Sequence[str], entries: Sequence[str]) -> str:
+    """Return the product of some scalar factors and a column, as ``repr`` prints it."""
+    return " * ".join([*factors, "(\n    " + ",\n    ".join(entries) + ")"])

@@ -187,7 +187,7 @@ def test_printing_uses_the_variable_and_the_point():
     solutions = LinearDifferentialSystem([[1 / (t - 3) ** 2 + 1 / (2 * t - 6)]]).at(1).at(2).formal_solutions(1)
     assert repr(solutions) == "1 formal solution at t = 3:\nexp(-(t - 3)^(-1)) * (t - 3)^(1/2) * (\n    1 + O(t - 3))"
     assert solutions[0].series().base_ring().variable_name() != "t"
-    assert r"\exp\left(-\frac{2}{3} \, x^{3/2}\right)" in latex(AIRY.at(oo).formal_solutions(2))
+    assert r"e^{-\frac{2}{3} \, x^{3/2}}" in latex(AIRY.at(oo).formal_solutions(2))
 
 
 def test_zero_and_scalar_systems():

@@ -20,7 +20,7 @@ class ClosedForms(SystemData):
     def _solution_space(self, kind: str) -> SolutionSpace:
         system = self._rational(f"{kind}_solutions()")
         basis, particular = rational_solver.affine_solutions(system._rows, system._rhs, polynomial=kind == "polynomial")
-        return SolutionSpace(FirstOrderEquation(system._rows, system._rhs), kind, basis, particular)
+        return SolutionSpace(FirstOrderEquation(system._rows, system._rhs, (), system._chart), kind, basis, particular)
 
     def polynomial_solutions(self) -> SolutionSpace:
         """
@@ -104,7 +104,7 @@ class ClosedForms(SystemData):
         system = system._rational(what)
         basis, particular = rational_solver.affine_solutions(system._rows, system._rhs, sides)
         return ParametrizedSolutions(
-            FirstOrderEquation(system._rows, system._rhs, sides), len(sides), basis, particular
+            FirstOrderEquation(system._rows, system._rhs, sides, system._chart), len(sides), basis, particular
         )
 
     def exponential_solutions(self) -> ExponentialSolutions:
@@ -132,6 +132,6 @@ class ClosedForms(SystemData):
             exp(int(x/(x^2 + 1))) * (1/(x^2 + 1), -x/(x^4 + 2*x^2 + 1))
         """
         system = self._rational("exponential_solutions()")
-        equation = FirstOrderEquation(system._rows, [system._field.zero()] * len(system._rows))
+        equation = FirstOrderEquation(system._rows, [system._field.zero()] * len(system._rows), (), system._chart)
         found = exponential_solver.exponential_solutions(system._rows)
         return ExponentialSolutions(equation, [ExponentialClass(equation, group.u, group.basis) for group in found])

@@ -10,6 +10,7 @@ from ....poles import left_multiples
 from ....results.exponential_classes import ExponentialSolutions
 from ....results.spaces import ParametrizedSolutions, SolutionSpace
 from ....support.interrupts import protected
+from ..results import local_data
 from ..results.local_data import LocalData
 from .operator_arithmetic import OperatorArithmetic
 
@@ -97,8 +98,8 @@ class OperatorSolutions(OperatorArithmetic):
         return solutions
 
     def local_data(self, executor: Executor | None = None) -> LocalData:
-        r"""
-        Return the table of local invariants of the companion system, whose exponents are those of `(y, y', \dots)`.
+        """
+        Return the table of local invariants of the companion system, with the exponents of `y` itself.
 
         INPUT:
 
@@ -111,9 +112,11 @@ class OperatorSolutions(OperatorArithmetic):
             sage: D = DifferentialOperatorRing(R).gen()
             sage: [row.kind() for row in (x*D^2 - (x + 2)*D + 2).local_data()]
             ['apparent', 'irregular']
+            sage: [row.exponents() for row in (x^2*D^2 + x*D + x^2 - 1/9).local_data()]
+            [[-1/3, 1/3], [1/2]]
         """
-        data: LocalData = self.companion_system().local_data(executor)
-        return data
+        system = self.companion_system()._rational("local_data()")
+        return local_data.local_data(system._rows, system._chart, executor, is_scalar=True)
 
     def apparent_singularities(self) -> list[Polynomial]:
         """

@@ -180,6 +180,5 @@ class SingularPoints(SystemData):
             x = oo  irregular  1                   1               exp(0)                   0
                                                                    exp(x)                   1
         """
-        if executor is not None and not callable(getattr(executor, "map", None)):
-            raise TypeError(f"executor must be an executor of concurrent.futures, not {type(executor).__name__}")
-        return local_data.local_data(self._rational("local_data()")._rows, executor)
+        system = self._rational("local_data()")
+        return local_data.local_data(system._rows, system._chart, executor)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
-from itertools import groupby
+from itertools import groupby, product
 from typing import Any
 
 from sage.rings.infinity import Infinity
@@ -17,21 +17,29 @@ from .... import storage
 from ....algebra import fields
 from ....algebra.fields import functions
 from ....algebra.matrices.function_matrices import Rows
-from ....algebra.types import Polynomial, Rational, Scalar
+from ....algebra.types import Expression, Field, Polynomial, Rational, Scalar
 from ....poles.cleared_system import ClearedSystem, cleared
 from ....poles.place_invariants import invariants_at
 from ....poles.places import is_singular
+from ....results import generic
 from ....results.bases import Printed, ResultSequence, Value
 from ....results.chart import Chart
 from ....results.exponential_parts import ExponentialPart
+from ....results.local_coordinates import meanings
+from ....results.notation import Notation
+from ....results.solved_equations import chart_or_origin
+from ....results.spelling import Spelling
 from ....results.style import Style
+from ....results.textbook import Conjugate, conjugations, point_text
 from ....support import parallel
 from ....support.interrupts import accessor, protected
+from ..algorithms.scalar_exponents import scalar_exponents
 
 _HEADINGS = ("point", "kind", "true Poincare rank", "Katz invariant", "exponential parts", "exponents")
 
 
 @storage.reader("singular point", 1)
+@storage.reader("singular point", 2)
 @protected
 class SingularPoint(Printed, Value):
     """
@@ -48,7 +56,7 @@ class SingularPoint(Printed, Value):
         ([exp(-2/3*x^(3/2)) for both values of x^(1/2)], [-1/4])
     """
 
-    _format = ("singular point", 1)
+    _format = ("singular point", 2)
 
     def __init__(
         self,
@@ -57,12 +65,14 @@ class SingularPoint(Printed, Value):
         kind: str,
         parts: Sequence[ExponentialPart],
         exponents: Sequence[Sequence[Polynomial]],
+        outer: Chart | None = None,
     ) -> None:
+        self._outer = chart_or_origin(outer, chart.coordinate.parent())
         self._pole, self._chart, self._kind = pole, chart, kind
         self._parts, self._exponents = tuple(parts), tuple(map(tuple, exponents))
 
     def _state(self) -> tuple[Any, ...]:
-        return self._pole, self._chart, self._kind, self._parts, self._exponents
+        return self._pole, self._chart, self._kind, self._parts, self._exponents, self._outer
 
     def __hash__(self) -> int:
         return hash((self._kind, self._parts))
@@ -155,7 +165,8 @@ class SingularPoint(Printed, Value):
 
         The list has repetitions. Exponents outside the field of the part appear as their irreducible
         polynomial. At a simple pole they are the eigenvalues of the residue. Elsewhere they are determined
-        only modulo the integers, or modulo `1/s` for a part of ramification `s`.
+        only modulo the integers, or modulo `1/s` for a part of ramification `s`. For a scalar operator they are
+        those of the unknown function itself, at every point.
 
         INPUT:
 
@@ -175,33 +186,64 @@ class SingularPoint(Printed, Value):
         chosen = [own for other, own in zip(self._parts, self._exponents, strict=True) if part is None or part == other]
         return [-f[0] if f.degree() == 1 else f for own in chosen for f in own]
 
-    def _lines(self, style: Style) -> list[list[str]]:
-        """Return the cells of one line for each exponential part."""
-        show, words = style.show, style.words
-        first = [
-            self._chart.point_text(style),
-            words(self._kind),
-            show(self.true_poincare_rank()),
-            show(self.katz_invariant()),
-        ]
-        lines: list[list[str]] = []
-        for part, own in zip(self._parts, self._exponents, strict=True):
-            texts = [
-                show(-f[0]) if f.degree() == 1 else words("roots of ") + (" " if style.typeset else "") + show(f)
-                for f in own
-            ]
-            runs = [(text, len(list(run))) for text, run in groupby(map(str, texts))]
-            exponents = ", ".join(text + (words(f" ({count} times)") if count > 1 else "") for text, count in runs)
-            lines.append([*([""] * len(first) if lines else map(str, first)), str(show(part)), exponents])
+    def _ground(self) -> Field:
+        return self._parts[0]._constants if self._pole is None else self._pole.base_ring()
+
+    def _conditions(self) -> list[Expression]:
+        growths = generic.of_growths([(part._c, part._s, part._q) for part in self._parts], self._parts[0]._constants)
+        polynomials = [*(f for own in self._exponents for f in own), *filter(None, [self._pole])]
+        return generic.merged(growths, generic.denominators(c for f in polynomials for c in f))
+
+    def _meanings(self, style: Style, is_textbook: bool) -> list[str]:
+        return meanings(style, [self._outer])
+
+    def _with_cells(self, style: Style, point: str, cells: Sequence[tuple[str, Sequence[str]]]) -> list[list[str]]:
+        """Return the lines for one point, given the text of each exponential part and of its exponents."""
+        invariants = [style.show(self.true_poincare_rank()), style.show(self.katz_invariant())]
+        first, lines = [point, style.words(self._kind), *invariants], []
+        for part, texts in cells:
+            runs = [(text, len(list(run))) for text, run in groupby(texts)]
+            exponents = ", ".join(
+                text + (style.words(f" ({count} times)") if count > 1 else "") for text, count in runs
+            )
+            lines.append([*first, part, exponents])
+            first = [""] * len(first)
         return lines
 
+    def _lines(self, style: Style) -> list[list[str]]:
+        """Return the cells of one line for each exponential part."""
+        cells = [
+            (part._text(style), [style.show(-f[0]) if f.degree() == 1 else f"roots of {style.show(f)}" for f in own])
+            for part, own in zip(self._parts, self._exponents, strict=True)
+        ]
+        return self._with_cells(style, self._chart.point_text(style), cells)
+
+    def _textbook_lines(self, style: Style) -> list[list[str]]:
+        """Return :meth:`_lines` with the conjugate points and exponential parts written out."""
+        constants, residue_field, lines = self._ground(), self._parts[0]._constants, []
+        spellings, choices = Spelling.readable(constants).conjugates(style, residue_field, constants)
+        for spelling in spellings:
+            cells = []
+            for part, own in zip(self._parts, self._exponents, strict=True):
+                notation = Notation.at(part._chart, part._c, part._s)
+                embeddings, branches, words = conjugations(style, notation, spelling, part.field(), residue_field)
+                for embedding, branch in product(embeddings, branches):
+                    text = part._exponential_text(Conjugate(style, notation, embedding, branch))
+                    exponents = [root for f in own for root in embedding.root_texts(style, f)]
+                    cells.append((style.spaced([text, words]), exponents))
+            point = style.spaced([point_text(style, [self._chart], spelling), style.for_all(choices)])
+            lines += self._with_cells(style, point, cells)
+        return lines
+
+    def _textbook(self, style: Style) -> str:
+        return _table(style, self._textbook_lines(style))
+
     def _text(self, style: Style) -> str:
-        return _table(style, [self])
+        return _table(style, self._lines(style))
 
 
-def _table(style: Style, rows: Sequence[SingularPoint]) -> str:
+def _table(style: Style, lines: Sequence[Sequence[str]]) -> str:
     headings = [style.words(word) for word in _HEADINGS]
-    lines = [line for row in rows for line in row._lines(style)]
     if style.typeset:
         top = " & ".join(headings).replace("Poincare", r"Poincar\'e")
         body = " \\\\\n".join(" & ".join(line) for line in lines)
@@ -235,11 +277,25 @@ class LocalData(ResultSequence[SingularPoint]):
     def _state(self) -> tuple[Any, ...]:
         return (self._members,)
 
+    def _ground(self) -> Field:
+        return self[0]._ground() if self else QQ
+
+    def _conditions(self) -> list[Expression]:
+        apart = generic.separations(row._pole for row in self if row._pole is not None)
+        return generic.merged(generic.nonzero_factors(apart), *(row._conditions() for row in self))
+
+    def _meanings(self, style: Style, is_textbook: bool) -> list[str]:
+        return self[0]._meanings(style, is_textbook) if self else []
+
+    def _textbook(self, style: Style) -> str:
+        lines = [line for row in self for line in row._textbook_lines(style)]
+        return _table(style, lines) if self else style.words("No singularities")
+
     def _text(self, style: Style) -> str:
-        return _table(style, self._members) if self else style.words("No singularities")
+        return _table(style, [line for row in self for line in row._lines(style)]) if self else "No singularities"
 
 
-def _row(system: ClearedSystem, pole: int | None) -> SingularPoint:
+def _row(system: ClearedSystem, outer: Chart, operator: Sequence[Polynomial], pole: int | None) -> SingularPoint:
     found, name = invariants_at(system, pole), system.ring.variable_name()
     field = found.point.field
     x = functions.rational_functions(field, name).gen()
@@ -253,15 +309,22 @@ def _row(system: ClearedSystem, pole: int | None) -> SingularPoint:
             ExponentialPart(field, chart, part.c, part.s, ring({-j: c for j, c in part.q.items()}), part.multiplicity)
         )
     kind = "irregular" if any(part.q for part, _ in found.parts) else "apparent" if found.apparent else "regular"
-    return SingularPoint(
-        None if pole is None else system.poles.factors[pole], chart, kind, parts, [own for _, own in found.parts]
-    )
+    if operator:
+        exponents = [scalar_exponents(operator, found.point, part) for part, _ in found.parts]
+    else:
+        exponents = [own for _, own in found.parts]
+    return SingularPoint(None if pole is None else system.poles.factors[pole], chart, kind, parts, exponents, outer)
 
 
-def local_data(rows: Rows, executor: Executor | None) -> LocalData:
-    """Return the table for the system with the matrix ``rows``."""
-    system = cleared(rows)
+def local_data(rows: Rows, chart: Chart, executor: Executor | None, is_scalar: bool = False) -> LocalData:
+    """Return the table for the matrix ``rows``; if ``is_scalar``, for the operator of which it is the companion."""
+    if executor is not None and not callable(getattr(executor, "map", None)):
+        raise TypeError(f"executor must be an executor of concurrent.futures, not {type(executor).__name__}")
+    system, operator = cleared(rows), []
+    if is_scalar:
+        numerators, common = fields.clear_denominators(rows[-1])
+        operator = [*(-f for f in numerators), common]
     poles: list[int | None] = list(range(len(system.poles.factors)))
     if is_singular(system, None):
         poles.append(None)
-    return LocalData(parallel.mapped(partial(_row, system), poles, executor))
+    return LocalData(parallel.mapped(partial(_row, system, chart, operator), poles, executor))

@@ -12,10 +12,18 @@ from sage.plot.point import point2d
 from sage.plot.text import text
 from sage.rings.infinity import Infinity
 from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
 
 from .... import storage
 from ....algebra import fields
+from ....algebra.types import Expression, Field, Polynomial
 from ....io.symbolic import to_complex
+from ....results import generic
+from ....results.bases import Printed
+from ....results.products import sum_text, symbolic_terms
+from ....results.spelling import Spelling
+from ....results.style import Style
 from ....support.interrupts import protected
 
 
@@ -25,7 +33,7 @@ def _pair(number: complex) -> tuple[float, float]:
 
 @storage.reader("singularities", 1)
 @protected
-class Singularities(list[Any]):
+class Singularities(Printed, list[Any]):
     """
     A list of monic irreducible polynomials, perhaps followed by ``oo``.
 
@@ -38,6 +46,29 @@ class Singularities(list[Any]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return storage.stored("singularities", 1, list(self))
+
+    def __repr__(self) -> str:
+        return self._repr_()
+
+    def _finite(self) -> list[Polynomial]:
+        return [f for f in self if f is not Infinity]
+
+    def _ground(self) -> Field:
+        return next((f.base_ring() for f in self._finite()), QQ)
+
+    def _conditions(self) -> list[Expression]:
+        apart = generic.nonzero_factors(generic.separations(self._finite()))
+        return generic.merged(apart, generic.denominators(c for f in self._finite() for c in f))
+
+    def _textbook(self, style: Style) -> str:
+        spelling = Spelling.readable(self._ground())
+        points = [text for f in self._finite() for text in spelling.root_texts(style, f)]
+        if Infinity in self[-1:]:
+            points.append(r"\infty" if style.typeset else "oo")
+        return style.words("Singular points: ") + style.listed(points) if points else style.words("No singularities")
+
+    def _text(self, style: Style) -> str:
+        return style.show(list(self))
 
     def plot(self, **options: Any) -> Any:
         """
@@ -55,7 +86,7 @@ class Singularities(list[Any]):
             Graphics object consisting of 1 graphics primitive
         """
         points: list[complex] = []
-        for polynomial in (f for f in self if f is not Infinity):
+        for polynomial in self._finite():
             [plain] = fields.over_fewest_constants([polynomial])
             if fields.has_parameters(plain.base_ring()):
                 raise ValueError(f"the roots of {polynomial} depend on a parameter, so they cannot be drawn")
@@ -78,7 +109,7 @@ class Singularities(list[Any]):
 
 @storage.reader("directions", 1)
 @protected
-class Directions(list[Any]):
+class Directions(Printed, list[Any]):
     r"""
     An increasing list of exact angles in `[0, 2\pi)`.
 
@@ -91,6 +122,13 @@ class Directions(list[Any]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return storage.stored("directions", 1, list(self))
+
+    def _textbook(self, style: Style) -> str:
+        angles = [sum_text(style, symbolic_terms(style, SR(angle))) for angle in self]
+        return style.words("Directions: ") + style.listed(angles) if angles else style.words("No directions")
+
+    def _text(self, style: Style) -> str:
+        return style.show(list(self))
 
     def plot(self, **options: Any) -> Any:
         """

@@ -3,27 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from sage.matrix.constructor import matrix as sage_matrix
-from sage.misc.latex import latex
 from sage.modules.free_module_element import vector
 from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
 from sage.structure.element import Matrix
 from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from .... import storage
+from ....algebra import fields
 from ....algebra.fields import functions
 from ....algebra.matrices import function_matrices
 from ....algebra.matrices.function_matrices import Rows
 from ....algebra.ore.calculus import Calculus
-from ....algebra.types import Function, SageMatrix, SageVector
+from ....algebra.types import Field, Function, SageMatrix, SageVector
 from ....errors import VerificationError
 from ....io import shapes
 from ....io.symbolic import to_symbolic
-from ....results.bases import Value
-from ....results.style import counted
+from ....results import generic
+from ....results.bases import Printed, Value
+from ....results.local_coordinates import meanings
+from ....results.products import Product, factored, sum_text
+from ....results.spelling import Spelling
+from ....results.style import Style, counted
 from ....support.interrupts import accessor, protected
 from ...first_order.element import LinearDifferentialSystem, system_at
 from ..algorithms import arithmetic, decoupling, row_column
@@ -35,7 +41,7 @@ if TYPE_CHECKING:
 
 @storage.reader("decoupling", 1)
 @protected
-class Decoupling(Value):
+class Decoupling(Printed, Value):
     r"""
     The equations `L y = f` as a first-order system `Z' = A Z + b` and the relations
     `y = R Z + r + \sum_j V_j(\phi_j)`, with arbitrary functions `\phi_j`.
@@ -296,13 +302,53 @@ class Decoupling(Value):
         values = [condition(self._rhs)[0] for condition in self.compatibility_conditions()]
         return not all(map(arithmetic.looks_zero, values))
 
-    def _repr_(self) -> str:
+    def _ground(self) -> Field:
+        return self._operator._field.base_ring()
+
+    def _conditions(self) -> list[Expression]:
+        values = [f for row in (*self._system, *self._relations) for f in row]
+        for operator in (self._operator, self._left, self._right):
+            values += arithmetic.all_coefficients(operator._entries)
+        # The orders of the diagonal entries of the form must not drop.
+        pivots = [self._form._entries[i][i] for i in range(self._rank)]
+        leading = [c for entry in pivots for c in islice(generic.coefficients_of(entry[-1:]), 1)]
+        return generic.merged(generic.denominators(generic.coefficients_of(values)), generic.nonzero_factors(leading))
+
+    def _meanings(self, style: Style, is_textbook: bool) -> list[str]:
+        return meanings(style, [self._operator._chart]) if is_textbook else []
+
+    def _textbook(self, style: Style) -> str:
+        spelling, size = Spelling.readable(self._ground()), len(self._system)
+        unknowns = [style.show(SR.var(f"Z{j + 1}")) for j in range(size)]
+
+        def coefficient(f: Function) -> Product:
+            if fields.is_parameter_field(f.parent()):
+                return factored(style, f, spelling)
+            return Product(QQ.one(), (style.show(f),))
+
+        def combination(row: Sequence[Function], symbols: Sequence[str]) -> list[Product]:
+            pairs = [(f, symbol) for f, symbol in zip(row, symbols, strict=True) if not functions.is_zero(f)]
+            return [coefficient(f) * Product(QQ.one(), after=(symbol,) if symbol else ()) for f, symbol in pairs]
+
+        lines = [
+            f"{unknown}' = {sum_text(style, combination(row, [*unknowns, '']))}"
+            for unknown, row in zip(unknowns, self._system, strict=True)
+        ]
+        free = [style.show(SR.var(f"phi{j + 1}")) for j in range(self._right.ncols() - self._rank)]
+        for i, (row, operators) in enumerate(zip(self._relations, self._right._in(False), strict=True)):
+            summands = combination(row, [*unknowns, ""])
+            for name, entry in zip(free, operators[self._rank :], strict=True):
+                summands += combination(entry, [name + "'" * k for k in range(len(entry))])
+            lines.append(f"{style.show(SR.var(f'y{i + 1}'))} = {sum_text(style, summands)}")
+        if free:
+            lines.append(style.words("for arbitrary ") + style.listed(free))
+        if self._is_violated():
+            lines = [style.words("there is no solution for this right-hand side")]
+        return style.titled(style.words(f"Decoupling into {self._summary()}"), lines)
+
+    def _text(self, style: Style) -> str:
         verdict = ";\nthere is no solution for this right-hand side" if self._is_violated() else ""
         return f"Decoupling into {self._summary()}{verdict}"
-
-    def _latex_(self) -> str:
-        verdict = r" \quad \text{(no solution)}" if self._is_violated() else ""
-        return str(latex(self._form)) + rf" \quad \text{{{self._summary()}}}" + verdict
 
 
 def _check_zero(difference: ReducedForms, complaint: str) -> None:

@@ -10,23 +10,35 @@ from ....algebra import fields, matrices
 from ....algebra.matrices import function_matrices
 from ....algebra.ore.calculus import Entries
 from ....algebra.types import Field, Function
-from ....results.solved_equations import Equation, Vector
+from ....results.chart import Chart
+from ....results.solved_equations import Equation, Vector, chart_or_origin
 from ....results.spaces import SolutionSpace
 from ..algorithms import arithmetic, decoupling
 from .decoupled import Decoupling
 
 
 @storage.reader("operator equation", 1)
+@storage.reader("operator equation", 2)
 class OperatorEquation(Equation):
     r"""The equation `L y = f` over K(x), where ``entries`` is in `\theta` if ``euler`` and else in `D`."""
 
-    _format = ("operator equation", 1)
+    _format = ("operator equation", 2)
 
-    def __init__(self, entries: Entries, euler: bool, rhs: Vector) -> None:
+    def __init__(self, entries: Entries, euler: bool, rhs: Vector, chart: Chart | None = None) -> None:
         self.entries, self.euler, self.rhs = tuple(map(tuple, entries)), euler, tuple(rhs)
+        self.charts = (chart_or_origin(chart, self.rhs[0].parent()),)
 
     def _state(self) -> tuple[Any, ...]:
-        return self.entries, self.euler, self.rhs
+        return self.entries, self.euler, self.rhs, *self.charts
+
+    def unknowns(self) -> int:
+        return len(self.entries[0])
+
+    def largest_dimension(self) -> int:
+        return self.unknowns() * max(0, *map(arithmetic.order, self.entries))
+
+    def coefficients(self) -> Vector:
+        return [*arithmetic.all_coefficients(self.entries), *self.rhs]
 
     def right_side(self) -> Vector:
         return self.rhs
@@ -77,7 +89,8 @@ def solution_space(parts: Decoupling, kind: str) -> SolutionSpace:
     last = [*[field.zero()] * parts.dimension(), field.one()]
     vectors = function_matrices.product(found, function_matrices.transpose([last, *parts._relations])) if found else []
     basis = _echelon(field, vectors, is_polynomial) if vectors else []
-    return SolutionSpace(OperatorEquation(operator._entries, operator._euler, parts._rhs), kind, *_affine(basis))
+    equation = OperatorEquation(operator._entries, operator._euler, parts._rhs, operator._chart)
+    return SolutionSpace(equation, kind, *_affine(basis))
 
 
 def _affine(vectors: Sequence[Vector]) -> tuple[list[Vector], Vector | None]:

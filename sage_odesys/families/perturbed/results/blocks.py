@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import inf
 from typing import TYPE_CHECKING, Any
 
@@ -17,19 +17,23 @@ from ....algebra.fields.evaluation import Evaluation
 from ....algebra.fields.functions import terms_of
 from ....algebra.matrices import function_matrices
 from ....algebra.matrices.function_matrices import Rows, frozen
-from ....algebra.types import Expression, Function, Rational, SageMatrix, Scalar
+from ....algebra.types import Expression, Field, Function, Rational, SageMatrix, Scalar
 from ....errors import VerificationError
-from ....io.symbolic import symbolic_roots
+from ....io.symbolic import principal, symbolic_roots
 from ....local.exponential_tree import Part
 from ....local.germ import pole_order
+from ....results import generic
 from ....results.bases import ConjugacyClass
 from ....results.chart import Chart
 from ....results.notation import Notation
-from ....results.style import Style
+from ....results.products import sum_text
+from ....results.spelling import Spelling
+from ....results.style import Style, scaled_column
 from ....support.interrupts import accessor, protected
 from ..algorithms import turning
 from ..algorithms.eps_fields import EpsFields, root_name
 from ..algorithms.quadrature import Quadrature
+from .eps_series import EpsSeries, conventions
 from .verification import Claim, check_blocks
 
 if TYPE_CHECKING:
@@ -151,20 +155,51 @@ class ExponentialIntegrand(ConjugacyClass):
             sage: u.symbolic_integrands()
             [sqrt(x)/eps^(3/2), -sqrt(x)/eps^(3/2)]
         """
-        return [self._expression(self._u, quadrature.expression) for quadrature in self._quadratures()]
+        return [principal(self._expression(self._u, quadrature.expression)) for quadrature in self._quadratures()]
 
     def _series_text(self, style: Style, f: Function) -> str:
         return Notation.at(Chart.identity(QQ, self._frame.parameter), QQ.one(), self._s).series(style, f)
 
     def _exponential(self, style: Style, f: Function) -> str:
         text, x = self._series_text(style, f), style.show(self._system.variable())
-        return style.call("exp", rf"\int {style.bracket(text)} \, d{x}" if style.typeset else f"integral({text}, {x})")
+        return style.call("exp", f"integral({text}, {x})")
 
     def _choices(self, style: Style) -> str:
         return style.for_all([] if self.field() is self._constants else [style.each_root(self.field())])
 
+    def _ground(self) -> Field:
+        return self._frame.constants
+
+    def _conditions(self) -> list[Expression]:
+        return integrand_conditions([self])
+
+    def _meanings(self, style: Style, is_textbook: bool) -> list[str]:
+        return conventions(style, self._system) if is_textbook else []
+
+    def _formula(self, writer: EpsSeries) -> str:
+        """Return the textbook form of one conjugate."""
+        _, summands = writer.integral(self._u)
+        return self._annotated(writer.style, writer.style.call("exp", sum_text(writer.style, summands)))
+
+    def _textbook(self, style: Style) -> str:
+        spellings, choices = Spelling.readable(self._ground()).conjugates(style, self.field(), self._constants)
+        formulas = [self._formula(EpsSeries(style, self._frame, self._s, spelling)) for spelling in spellings]
+        return style.remarked(style.stacked(formulas), style.for_all(choices))
+
     def _text(self, style: Style) -> str:
         return self._annotated(style, self._exponential(style, self._u), self._choices(style))
+
+
+def integrand_conditions(integrands: Sequence[ExponentialIntegrand]) -> list[Expression]:
+    """Return the polynomials in the parameters that some integrands, at least one, need to exist and to differ."""
+    functions_of_x, variables = integrands[0]._constants, [integrands[0]._frame.variable]
+    growths = [
+        {power: generic.minimal_polynomial(c, functions_of_x) for power, c in u.terms().items()} for u in integrands
+    ]
+    nonzero = generic.growth_separations(growths)
+    nonzero += [value for u in integrands for value in generic.discriminants(u.field())]
+    coefficients = [c for u in integrands for c in u.terms().values()]
+    return generic.merged(generic.nonzero_factors(nonzero, variables), generic.denominators(coefficients, variables))
 
 
 @storage.reader("perturbed block", 1)
@@ -305,7 +340,7 @@ class PerturbedBlock(ExponentialIntegrand):
                 exponent += (integral + sum(r * p.log() for r, p in logarithms if power)) * eps**power
                 amplitude *= SR.prod(p**r for r, p in logarithms if not power)
             entries = [self._expression(f, quadrature.expression) for [f] in self._cut(self._columns)]
-            columns.append([entry * amplitude * exponent.exp() for entry in entries])
+            columns.append([principal(entry * amplitude * exponent.exp()) for entry in entries])
         return function_matrices.to_sage(function_matrices.transpose(columns))
 
     def restraining_index(self, p: Any = 0) -> Rational:
@@ -355,18 +390,31 @@ class PerturbedBlock(ExponentialIntegrand):
         check_blocks(self._system._rows, self._frame.variable, [self._claim()], self._order * self._frame.root)
         return True
 
+    def _conditions(self) -> list[Expression]:
+        series = [f for rows in (self._columns, self._rest) for row in self._cut(rows) for f in row]
+        own = generic.denominators(generic.coefficients_of(series), [self._frame.variable])
+        return generic.merged(super()._conditions(), own)
+
+    def _formula(self, writer: EpsSeries) -> str:
+        style, columns = writer.style, self._cut(self._columns)
+        if self._multiplicity == 1:
+            amplitude, summands = writer.integral(self._scalar("printing"))
+            column = style.column([writer.text(f) for [f] in columns])
+            return style.times([*amplitude, style.call("exp", sum_text(style, summands)), style.factor(column)])
+        _, summands = writer.integral(self._u)
+        factor = style.call("exp", sum_text(style, summands)) if summands else ""
+        t, r = ([[writer.text(f) for f in row] for row in rows] for rows in (columns, self._cut(self._rest)))
+        title = style.times([factor, "T", "Z"]) + style.words(", where ") + "Z' = " + style.times(["R", "Z"])
+        return style.titled(title, [f"T = {style.matrix(t)}", f"R = {style.matrix(r)}"])
+
     def _text(self, style: Style) -> str:
         t, r = (
             [[self._series_text(style, f) for f in row] for row in self._cut(rows)]
             for rows in (self._columns, self._rest)
         )
         if self._multiplicity == 1:
-            text = style.solution([self._exponential(style, self._scalar("printing"))], [f for [f] in t])
-        elif style.typeset:
-            text = rf"{self._exponential(style, self._u)} \, {style.matrix(t)} Z, \quad Z' = {style.matrix(r)} Z"
+            text = scaled_column([self._exponential(style, self._scalar("printing"))], [f for [f] in t])
         else:
             text = f"{self._exponential(style, self._u)} * T*Z, where Z' = R*Z,"
             text += f"\nT = {style.matrix(t)}\nR = {style.matrix(r)}"
-        if choices := self._choices(style):
-            text += (r"\quad " if style.typeset else "\n") + choices
-        return text
+        return style.lines([text, choices]) if (choices := self._choices(style)) else text

@@ -11,12 +11,17 @@ from sage.rings.rational_field import QQ
 
 from .... import storage
 from ....algebra.matrices.function_matrices import Rows, frozen
-from ....algebra.types import Expression, Function, Rational, Scalar
+from ....algebra.types import Expression, Field, Function, Rational, Scalar
 from ....errors import VerificationError
+from ....io.symbolic import principal
+from ....results import generic
 from ....results.bases import ClassSequence, ConjugacyClass
 from ....results.chart import Chart
 from ....results.notation import Notation, in_one_variable
+from ....results.products import sum_text
+from ....results.spelling import Spelling
 from ....results.style import Style, counted
+from ....results.textbook import Conjugate, point_text, written_out
 from ....support.interrupts import accessor, protected
 from ..algorithms import characteristic
 
@@ -119,7 +124,10 @@ class EigenvalueExpansion(ConjugacyClass):
             [1/8*x^(3/2) + 1/2*x + sqrt(x), -1/8*x^(3/2) + 1/2*x - sqrt(x)]
         """
         notation, terms = Notation.at(self._chart, self._c, self._s), in_one_variable(self._series)
-        return [notation.symbolic(terms, *choice) for choice in notation.conjugations(self.field(), self._constants)]
+        return [
+            principal(notation.symbolic(terms, *choice))
+            for choice in notation.conjugations(self.field(), self._constants)
+        ]
 
     def verify(self) -> bool:
         """
@@ -135,6 +143,16 @@ class EigenvalueExpansion(ConjugacyClass):
         """
         check_classes(self._rows, [self])
         return True
+
+    def _conditions(self) -> list[Expression]:
+        return generic.of_growths([(self._c, self._s, self._series)], self._constants)
+
+    def _series_text(self, conjugate: Conjugate) -> str:
+        return self._annotated(conjugate.style, sum_text(conjugate.style, conjugate.series(self._series)))
+
+    def _textbook(self, style: Style) -> str:
+        notation = Notation.at(self._chart, self._c, self._s)
+        return style.stacked(written_out(style, notation, self.field(), self._constants, self._series_text))
 
     def _text(self, style: Style) -> str:
         notation = Notation.at(self._chart, self._c, self._s)
@@ -213,7 +231,19 @@ class EigenvalueExpansions(ClassSequence[EigenvalueExpansion]):
         check_classes(rows, self._members)
         return True
 
+    def _ground(self) -> Field:
+        return self[0]._constants
+
+    def _conditions(self) -> list[Expression]:
+        return generic.of_growths([(value._c, value._s, value._series) for value in self], self._ground())
+
+    def _title(self, style: Style, point: str) -> str:
+        return style.words(f"{counted(self.dimension(), 'eigenvalue')} at ") + point
+
+    def _textbook(self, style: Style) -> str:
+        point = point_text(style, [self[0]._chart], Spelling.readable(self._ground()))
+        return style.titled(self._title(style, point), [value._textbook(style) for value in self])
+
     def _text(self, style: Style) -> str:
-        lines = [value._text(style) for value in self]
-        title = f"{counted(self.dimension(), 'eigenvalue')} at {self[0]._chart.point_text()}:"
-        return style.lines(lines if style.typeset else [title, *lines])
+        point = self[0]._chart.point_text(style)
+        return style.titled(self._title(style, point), [value._text(style) for value in self])

@@ -2,21 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
 from sage.rings.rational_field import QQ
 
 from .... import storage
+from ....algebra import fields
 from ....algebra.types import Polynomial, Rational
 from ....results.polygons import NewtonPolygon
+from ....results.style import Style
 from ....support.interrupts import accessor, protected
+
+
+class _PolygonOverFunctions(NewtonPolygon):
+    """A polygon whose polynomials lie over K(x), in which the variable is the last generator."""
+
+    def _variables(self) -> Sequence[str]:
+        return [fields.ground_of(f.base_ring()).variable_names()[-1] for f in self._polynomials()[:1]]
 
 
 @storage.reader("eps polygon", 1)
 @protected
-class EpsPolygon(NewtonPolygon):
+class EpsPolygon(_PolygonOverFunctions):
     r"""
     The `\varepsilon`-polygon of a perturbed system.
 
@@ -32,6 +41,7 @@ class EpsPolygon(NewtonPolygon):
     """
 
     _format = ("eps polygon", 1)
+    _name = "eps-polygon"
 
     def polynomial(self, slope: Rational) -> Polynomial:
         r"""
@@ -54,13 +64,10 @@ class EpsPolygon(NewtonPolygon):
             raise ValueError("the edge of slope 0 has no invariant polynomial")
         return super().polynomial(slope)
 
-    def _repr_(self) -> str:
-        return super()._repr_().replace("Newton polygon", "eps-polygon")
-
 
 @storage.reader("turning point polygon", 1)
 @protected
-class TurningPointPolygon(NewtonPolygon):
+class TurningPointPolygon(_PolygonOverFunctions):
     r"""
     The `(x, \varepsilon)`-polygon of Iwano and Sibuya.
 
@@ -82,6 +89,7 @@ class TurningPointPolygon(NewtonPolygon):
     """
 
     _format = ("turning point polygon", 1)
+    _name = "(x, eps)-polygon"
 
     def __init__(self, vertices: Iterable[tuple[Rational, Rational]], polynomials: Iterable[Polynomial | None]) -> None:
         self._vertices = tuple((QQ(u), QQ(v)) for u, v in vertices)
@@ -160,5 +168,5 @@ class TurningPointPolygon(NewtonPolygon):
             raise ValueError(f"the edge of slope {slope} has no polynomial: its stretching leaves the order 0")
         return super().polynomial(slope)
 
-    def _repr_(self) -> str:
-        return "(x, eps)-polygon with vertices " + ", ".join(map(str, self._vertices))
+    def _text(self, style: Style) -> str:
+        return f"{self._name} with vertices " + ", ".join(map(str, self._vertices))

@@ -9,21 +9,24 @@ from typing import TYPE_CHECKING, Any
 
 from sage.rings.integer_ring import ZZ
 from sage.rings.laurent_series_ring import LaurentSeriesRing
+from sage.symbolic.ring import SR
 
 from .... import storage
 from ....algebra.matrices import function_matrices
 from ....algebra.series import conversion
 from ....algebra.series.division import valuation
-from ....algebra.types import Rational, SageMatrix
+from ....algebra.types import Expression, Field, Rational, SageMatrix
 from ....errors import VerificationError
 from ....local.exponential_tree import Part
 from ....local.local_system import ThetaSystem
+from ....results import generic
 from ....results.bases import ClassSequence
 from ....results.style import Style, counted
 from ....support.interrupts import accessor, protected
 from ....support.settings import limits
 from ..algorithms.formal_reduction import block_of, is_scalar_equation, lost_order
-from .blocks import PerturbedBlock, integrand_of
+from .blocks import PerturbedBlock, integrand_conditions, integrand_of
+from .eps_series import conventions
 from .verification import check_blocks
 
 if TYPE_CHECKING:
@@ -155,11 +158,24 @@ class PerturbedSolutions(ClassSequence[PerturbedBlock]):
         check_blocks(system._rows, frame.variable, [block._claim() for block in self], self._order * frame.root)
         return True
 
-    def _text(self, style: Style) -> str:
-        system, lines = self._system, [block._text(style) for block in self]
+    def _ground(self) -> Field:
+        return self._system._frame.constants
+
+    def _conditions(self) -> list[Expression]:
+        return generic.merged(super()._conditions(), integrand_conditions(self._members))
+
+    def _meanings(self, style: Style, is_textbook: bool) -> list[str]:
+        return conventions(style, self._system) if is_textbook else []
+
+    def _title(self, style: Style) -> str:
         count = counted(self.dimension(), "formal solution")
-        title = f"{count} for small {system._frame.parameter}{system._conventions()}:"
-        return style.lines(lines if style.typeset else [title, *lines])
+        return style.words(f"{count} for small ") + style.show(SR.var(self._system._frame.parameter))
+
+    def _textbook(self, style: Style) -> str:
+        return style.titled(self._title(style), [block._textbook(style) for block in self])
+
+    def _text(self, style: Style) -> str:
+        return style.titled(self._title(style) + self._system._conventions(), [block._text(style) for block in self])
 
 
 def solutions_of(system: PerturbedData, local: ThetaSystem, parts: Sequence[Part], order: int) -> PerturbedSolutions:

@@ -5,18 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
 
 from .... import storage
 from ....algebra.fields import functions
 from ....algebra.matrices import function_matrices
 from ....algebra.matrices.function_matrices import Rows, frozen
-from ....algebra.types import SageMatrix
+from ....algebra.types import Expression, Field, SageMatrix
 from ....local.germ import pole_order
-from ....results.bases import Value
+from ....results import generic
+from ....results.bases import Printed, Value
+from ....results.spelling import Spelling
+from ....results.style import Style
 from ....support.interrupts import accessor, protected
 from ....transforms.products import direct_sum
+from .eps_series import EpsSeries, conventions
 from .verification import Claim, check_splitting
 
 if TYPE_CHECKING:
@@ -25,7 +28,7 @@ if TYPE_CHECKING:
 
 @storage.reader("perturbed split form", 1)
 @protected
-class PerturbedSplitForm(Value):
+class PerturbedSplitForm(Printed, Value):
     r"""
     A block diagonal system whose entries are truncated series in `\varepsilon` over K(x).
 
@@ -166,9 +169,24 @@ class PerturbedSplitForm(Value):
         check_splitting(rows, self._system._frame.variable, claim, self._blocks, pole_order(rows))
         return True
 
-    def _repr_(self) -> str:
-        system = self._system
-        return f"Split system dZ/d{system.variable()} = B*Z{system._conventions()} with B =\n{self.matrix().str()}"
+    def _ground(self) -> Field:
+        return self._system._frame.constants
 
-    def _latex_(self) -> str:
-        return rf"\frac{{dZ}}{{d{latex(self._system.variable())}}} = {latex(self.matrix())} Z"
+    def _conditions(self) -> list[Expression]:
+        series = [f for rows in (self._transformation, *self._blocks) for row in rows for f in row]
+        return generic.denominators(generic.coefficients_of(series), [self._system._frame.variable])
+
+    def _meanings(self, style: Style, is_textbook: bool) -> list[str]:
+        return conventions(style, self._system) if is_textbook else []
+
+    def _textbook(self, style: Style) -> str:
+        frame = self._system._frame
+        writer = EpsSeries(style, frame, frame.root, Spelling.readable(frame.constants))
+        b, t = ([[writer.text(f) for f in row] for row in rows] for rows in (self._rows(), self._transformation))
+        equations = style.listed(["Z' = " + style.times(["B", "Z"]), "Y = " + style.times(["T", "Z"])])
+        matrices = [f"B = {style.matrix(b)}", f"T = {style.matrix(t)}"]
+        return style.titled(style.words("Split system ") + equations, matrices)
+
+    def _text(self, style: Style) -> str:
+        system, matrix = self._system, self.matrix().str(rep_mapping=style.show)
+        return f"Split system dZ/d{system.variable()} = B*Z{system._conventions()} with B =\n{matrix}"

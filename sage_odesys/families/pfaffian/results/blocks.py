@@ -10,13 +10,15 @@ from sage.rings.power_series_ring import PowerSeriesRing
 
 from .... import storage
 from ....algebra import matrices
+from ....algebra.fields.factorization import factor
 from ....algebra.fields.polynomial_terms import Terms
-from ....algebra.matrices import Matrix, function_matrices
+from ....algebra.matrices import Matrix, function_matrices, linear
 from ....algebra.matrices.spectral import primary_components
-from ....algebra.types import Function, SageMatrix
+from ....algebra.types import Expression, Function, SageMatrix
 from ....errors import VerificationError
 from ....io.shapes import checked_order
 from ....io.variables import position
+from ....results import generic
 from ....results.style import Style
 from ....support.interrupts import protected
 from .exponential_parts import PfaffianExponentialPart
@@ -182,6 +184,19 @@ class PfaffianFormalBlock(PfaffianExponentialPart):
         reserved = [*self._problem.space.names, *self._problem.local_names]
         parts = self._part().parts
         return list(representatives(self._charts, parts, self._matrices(), self._columns, self._constants, reserved))
+
+    def _conditions(self) -> list[Expression]:
+        coefficients = [c for _, entries in self._columns for terms in entries for c in terms.values()]
+        coefficients += [c for exponents in self._exponents for c in exponents.list()]
+        nonzero = []
+        for exponents in self._matrices():
+            nonzero += generic.separations(f for f, _ in factor(*linear.charpoly_factors(exponents)))
+        return generic.merged(
+            super()._conditions(), generic.denominators(coefficients), generic.nonzero_factors(nonzero)
+        )
+
+    def _textbook(self, style: Style) -> str:
+        return style.stacked([line for y in self._representatives for line in y.textbook(style, self._constants)])
 
     def _text(self, style: Style) -> str:
         return style.stacked([solution.text(style, self._constants) for solution in self._representatives])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .... import storage
@@ -11,8 +11,9 @@ from ....algebra.fields.function_fields import RationalFunctions
 from ....algebra.fields.polynomial_terms import Terms
 from ....algebra.matrices import linear
 from ....algebra.matrices.function_matrices import Rows
-from ....algebra.types import Field, Function
+from ....algebra.types import Expression, Field, Function
 from ....errors import VerificationError
+from ....results import generic
 from ....results.exponential_classes import ExponentialClass, ExponentialSolutions
 from ....results.solved_equations import Equation, Vector
 from ....results.style import Style
@@ -28,9 +29,22 @@ class PfaffianEquation(Equation):
 
     def __init__(self, problem: PfaffianProblem, sides: Rows) -> None:
         self.problem, self.sides = problem, tuple(map(tuple, sides))
+        self.charts = problem.charts
 
     def _state(self) -> tuple[Any, ...]:
         return self.problem, self.sides
+
+    def constants(self) -> Field:
+        return self.problem.space.constants
+
+    def unknowns(self) -> int:
+        return self.problem.connection.size
+
+    def denominators(self, values: Iterable[Function]) -> list[Expression]:
+        return generic.denominators(values, self.problem.space.names)
+
+    def coefficients(self) -> Vector:
+        return [*self.problem.connection.entries(), *self.right_side()]
 
     def right_side(self) -> Vector:
         return [f for b in self.sides for f in b]
@@ -42,6 +56,10 @@ class PfaffianEquation(Equation):
 
     def rank(self, vectors: Sequence[Vector]) -> int:
         return linear.rank(self.problem.space.coefficients(vectors))
+
+
+def _homogeneous(problem: PfaffianProblem) -> PfaffianEquation:
+    return PfaffianEquation(problem, [[problem.space.field.zero()] * problem.connection.size] * len(problem.charts))
 
 
 @storage.reader("pfaffian exponential class", 1)
@@ -72,6 +90,7 @@ class PfaffianExponentialClass(ExponentialClass):
 
     def __init__(self, problem: PfaffianProblem, field: Field, u: Sequence[Function], basis: Sequence[Vector]) -> None:
         self._problem, self._space = problem, RationalFunctions(field, problem.space.names)
+        self._equation = _homogeneous(problem)
         self._u, self._basis = tuple(u), tuple(map(tuple, basis))
         self._constants, self._coefficient_field, self._multiplicity = problem.space.constants, field, len(basis)
 
@@ -110,10 +129,12 @@ class PfaffianExponentialClass(ExponentialClass):
         equations = self._problem.space.cleared(self._problem.connection.entries())
         return [self._space.cleared(z) for z in self._basis], [equations[1], self._space.cleared(self._u)[1]]
 
+    def _form(self) -> Sequence[Function]:
+        return self._u
+
     def _integrand_text(self, style: Style) -> str:
-        pattern = r"\left({}\right) d{}" if style.typeset else "({})*d{}"
         pairs = zip(self._u, self._space.gens, strict=True)
-        return " + ".join(pattern.format(style.show(u), style.show(x)) for u, x in pairs if u)
+        return " + ".join(f"({style.show(u)})*d{x}" for u, x in pairs if u)
 
 
 @storage.reader("pfaffian exponential solutions", 1)
@@ -138,3 +159,7 @@ class PfaffianExponentialSolutions(ExponentialSolutions):
     """
 
     _format = ("pfaffian exponential solutions", 1)
+    _equation: PfaffianProblem
+
+    def _solved(self) -> Equation:
+        return _homogeneous(self._equation)

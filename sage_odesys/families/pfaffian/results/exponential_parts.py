@@ -12,14 +12,18 @@ from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
 from .... import storage
 from ....algebra.fields.functions import terms_of
 from ....algebra.types import Expression, Field, Function, Scalar
+from ....io.symbolic import principal
 from ....local.exponential_tree import Part
+from ....results import generic
 from ....results.bases import ConjugacyClass
 from ....results.chart import Chart
+from ....results.products import sum_text
 from ....results.style import Style
+from ....results.textbook import Conjugate, written_out
 from ....support.interrupts import accessor, protected
 from ..algorithms.formal_solver import JointPart
 from .problem import PfaffianProblem
-from .single_solution import exponential_terms, exponential_text, notation_of
+from .single_solution import exponential_summands, exponential_terms, exponential_text, notation_of
 
 
 @storage.reader("pfaffian exponential part", 1)
@@ -111,13 +115,30 @@ class PfaffianExponentialPart(ConjugacyClass):
         parts = self._part().parts
         notation, terms = notation_of(self._charts, parts), exponential_terms(parts)
         choices = notation.conjugations(self.field(), self._constants)
-        return [tuple(notation.symbolic(q, *choice) for q in terms) for choice in choices]
+        return [tuple(principal(notation.symbolic(q, *choice)) for q in terms) for choice in choices]
+
+    def _conditions(self) -> list[Expression]:
+        return growth_conditions([self])
+
+    def _exponential_text(self, conjugate: Conjugate) -> str:
+        style, summands = conjugate.style, exponential_summands(conjugate, self._part().parts)
+        return self._annotated(style, style.call("exp", sum_text(style, summands)))
+
+    def _textbook(self, style: Style) -> str:
+        notation = notation_of(self._charts, self._part().parts)
+        return style.stacked(written_out(style, notation, self.field(), self._constants, self._exponential_text))
 
     def _text(self, style: Style) -> str:
         parts = self._part().parts
         notation = notation_of(self._charts, parts)
         conjugates = notation.conjugates(style, self.field(), self._constants)
         return self._annotated(style, exponential_text(style, notation, parts), conjugates)
+
+
+def growth_conditions(parts: Sequence[PfaffianExponentialPart]) -> list[Expression]:
+    """Return the polynomials in the parameters that keep some parts, at least one, apart in each variable."""
+    own = [[(c, s, q) for (c, s), q in zip(part._substitution, part._q, strict=True)] for part in parts]
+    return generic.merged(*(generic.of_growths(growths, parts[0]._constants) for growths in zip(*own, strict=True)))
 
 
 def exponential_part(problem: PfaffianProblem, joint: JointPart) -> PfaffianExponentialPart:

@@ -17,11 +17,13 @@ from ....algebra.fields.polynomial_terms import Index, Terms
 from ....algebra.matrices import Matrix, linear
 from ....algebra.matrices.spectral import primary_component
 from ....algebra.types import Expression, Field, Scalar
-from ....io.symbolic import to_symbolic
+from ....io.symbolic import principal, to_symbolic
 from ....local.exponential_tree import Part
 from ....results.chart import Chart
-from ....results.notation import Coordinates, Notation
-from ....results.style import Style, signed_sum
+from ....results.notation import Coordinates, Notation, by_degree
+from ....results.products import ONE, Product, exponential
+from ....results.style import Style, scaled_column, signed_sum
+from ....results.textbook import Conjugate, written_out
 from ..algorithms.formal_solver import JointFamily, restricted
 
 Column: TypeAlias = tuple[int, tuple[Terms, ...]]
@@ -75,6 +77,11 @@ def exponential_text(style: Style, notation: Notation, parts: Sequence[Part]) ->
     return style.call("exp", signed_sum(text for q in exponential_terms(parts) for text in notation.summands(style, q)))
 
 
+def exponential_summands(conjugate: Conjugate, parts: Sequence[Part]) -> list[Product]:
+    """Return the terms of all `q_i`, as a textbook prints them."""
+    return [summand for q in exponential_terms(parts) for summand in conjugate.terms(q)]
+
+
 @dataclass(frozen=True)
 class JointSolution:
     r"""
@@ -99,9 +106,27 @@ class JointSolution:
             for base, place, exponent in zip(bases, notation.places, self.exponents, strict=True):
                 scale *= base ** convert(exponent * place.t_power)
             yield [
-                scale * sum(notation.symbolic(f, convert, branches) * g for f, g in zip(entry, logarithms, strict=True))
+                principal(
+                    scale
+                    * sum(notation.symbolic(f, convert, branches) * g for f, g in zip(entry, logarithms, strict=True))
+                )
                 for entry in zip(*(entries for _, entries in self.logs.values()), strict=True)
             ]
+
+    def _column(self, conjugate: Conjugate) -> str:
+        style, notation, front = conjugate.style, conjugate.notation, ONE
+        for place, exponent in zip(notation.places, self.exponents, strict=True):
+            front *= conjugate.power(place, fields.tidy(exponent * place.t_power))
+        front *= exponential(style, exponential_summands(conjugate, self.parts))
+        entries: list[dict[Index, list[Product]]] = [{} for _ in next(iter(self.logs.values()))[1]]
+        for index, (precision, column) in self.logs.items():
+            for entry, terms in zip(entries, column, strict=True):
+                entry[index] = [*conjugate.terms(by_degree(terms)), conjugate.total_error(precision)]
+        return style.column([conjugate.entry(front, entry) for entry in entries])
+
+    def textbook(self, style: Style, constants: Field) -> list[str]:
+        """Return each conjugate as a textbook prints it."""
+        return written_out(style, notation_of(self.charts, self.parts), self.parts[0].field, constants, self._column)
 
     def text(self, style: Style, constants: Field) -> str:
         """Return the formula, and the words on its conjugates."""
@@ -115,7 +140,7 @@ class JointSolution:
             logarithm = style.times(p.logarithm_text(style, k) for p, k in zip(notation.places, index, strict=True))
             texts = [notation.power_series(style, terms, precision) for terms in entries]
             summands.append([style.times([style.bracket(text), logarithm]) if logarithm else text for text in texts])
-        formula = style.solution(factors, [signed_sum(entry) for entry in zip(*summands, strict=True)])
+        formula = scaled_column(factors, [signed_sum(entry) for entry in zip(*summands, strict=True)])
         return style.remarked(formula, notation.conjugates(style, self.parts[0].field, constants))
 
 

@@ -10,15 +10,19 @@ from sage.matrix.constructor import matrix
 from sage.symbolic.ring import SR
 
 from .... import storage
-from ....algebra.types import SageMatrix
+from ....algebra.types import Expression, Field, SageMatrix
 from ....errors import VerificationError
+from ....results import generic
 from ....results.bases import ClassSequence
 from ....results.chart import points_text
+from ....results.spelling import Spelling
 from ....results.style import Style, counted
+from ....results.textbook import point_text
 from ....results.verification import check_count, check_parts
 from ....support.interrupts import protected
 from . import verification
 from .blocks import PfaffianFormalBlock
+from .exponential_parts import growth_conditions
 from .problem import PfaffianProblem
 
 
@@ -117,7 +121,19 @@ class PfaffianFormalSolutions(ClassSequence[PfaffianFormalBlock]):
         check_parts([(block.substitution(), block.exponential_part()) for block in self], connection.space.constants)
         return True
 
+    def _ground(self) -> Field:
+        return self._problem.space.constants
+
+    def _conditions(self) -> list[Expression]:
+        return generic.merged(super()._conditions(), growth_conditions(self._members))
+
+    def _title(self, style: Style, point: str) -> str:
+        return style.words(f"{counted(self.dimension(), 'formal solution')} at ") + point
+
+    def _textbook(self, style: Style) -> str:
+        point = point_text(style, self._problem.charts, Spelling.readable(self._ground()))
+        return style.titled(self._title(style, point), [block._textbook(style) for block in self])
+
     def _text(self, style: Style) -> str:
-        count, point = counted(self.dimension(), "formal solution"), points_text(self._problem.charts, style)
-        title = style.words(f"{count} at ") + " " + point if style.typeset else f"{count} at {point}:"
-        return style.stacked([title, *(block._text(style) for block in self)])
+        point = points_text(self._problem.charts, style)
+        return style.titled(self._title(style, point), [block._text(style) for block in self])
