@@ -1,12 +1,13 @@
 """One sample of everything that users can store. ``tests/data/pickles/<version>`` holds them as they were released."""
 
-from sage.all import QQ, SR, LaurentSeriesRing, PolynomialRing, matrix, oo
+from sage.all import QQ, SR, LaurentSeriesRing, PolynomialRing, QQbar, function, matrix, oo
 
 from sage_odesys import (
     DifferentialOperatorRing,
     LinearDifferentialSystem,
     MatrixDifferentialOperator,
     PfaffianSystem,
+    desolve_series,
     eigenvalue_expansions,
     examples,
 )
@@ -17,6 +18,8 @@ D = DifferentialOperatorRing(R).gen()
 t = LaurentSeriesRing(QQ, "t").gen()
 u, v = PolynomialRing(QQ, "u, v").gens()
 rotation = matrix(u.parent(), [[0, -1], [1, 0]])
+unknown = function("y")(z)
+BESSEL = z * unknown.diff(z, 2) + unknown.diff(z) + z * unknown == 0
 
 #: What users type. A stored copy must be equal to it.
 INPUTS = {
@@ -25,6 +28,8 @@ INPUTS = {
     "system-number-field": LinearDifferentialSystem([[SR(2).sqrt() / z]]),
     "system-root-of-parameter": LinearDifferentialSystem([[a.sqrt() / z]], variable=z),
     "system-truncated": LinearDifferentialSystem([[(1 / t**2 + t).add_bigoh(20)]]),
+    "system-analytic": LinearDifferentialSystem([[z.sin()]]),
+    "system-closure": LinearDifferentialSystem(matrix(QQbar["x"], [[0, 1], [2, 0]])),
     "operator": x * D**2 + D + x,
     "matrix-operator": MatrixDifferentialOperator([[x * D**2 + D, -1], [x * D, D]]),
     "perturbed": examples.weber(),
@@ -59,6 +64,8 @@ RESULTS = {
     "pfaffian-rational": lambda: PfaffianSystem([[[1 / u]], [[2 / v]]], [u, v]).rational_solutions(),
     "pfaffian-exponential": lambda: INPUTS["pfaffian"].exponential_solutions(),
     "display": lambda: INPUTS["operator"].formal_solutions(3).display(),
+    "general-solution": lambda: desolve_series(BESSEL, unknown, order=3),
+    "recurrence": lambda: desolve_series(BESSEL, unknown, order=3).recurrence(),
     "rational-moved": lambda: examples.regular_double_pole().at(1).rational_solutions(),
     "local-data-moved": lambda: INPUTS["system"].homogeneous_part().at(1).local_data(),
     "matrix-operator-rational-moved": lambda: INPUTS["matrix-operator"].at(1).rational_solutions(),

@@ -22,6 +22,8 @@ from ..algebra.types import Expression, Field, Polynomial, SageMatrix, Scalar
 from ..support.interrupts import immediate
 from .constant_names import meaning, symbol
 
+_GUARD_BITS = 100
+
 
 def ordered_roots(polynomial: Polynomial) -> list[Scalar]:
     """Return the roots in ``QQbar``, by decreasing real part and then by decreasing imaginary part."""
@@ -129,16 +131,15 @@ def _by_radicals(value: Scalar) -> Expression | None:
     polynomial = value.minpoly()
     if polynomial.degree() == 1:
         return SR(-polynomial[0])
-    if polynomial.degree() > 2 and (real := QQbar(value.real())) != value:
-        parts = [_by_radicals(real), _by_radicals(QQbar(value.imag()))]
-        if parts[0] is not None and parts[1] is not None:
-            return parts[0] + I * parts[1]
-    elif polynomial.degree() == 4:
-        combination = by_square_roots(NumberField(polynomial, "y", embedding=AA(value)).gen())
+    if polynomial.degree() == 4:
+        combination = by_square_roots(NumberField(polynomial, "y", embedding=value, check=False).gen())
         if combination is not None:
             return combination
+    # These are all the roots, so the nearest is the one; an exact comparison would build a large number field.
     candidates = radicals([SR(c) for c in polynomial.list()]) or []
-    return next((radical for radical in candidates if QQbar(radical) == value), None)
+    precision = _GUARD_BITS + 2 * max(c.height().nbits() for c in polynomial.list())
+    target = value.n(precision)
+    return min(candidates, key=lambda radical: abs(radical.n(precision) - target), default=None)
 
 
 def exact_number(value: Scalar) -> Expression:
@@ -150,7 +151,7 @@ def exact_number(value: Scalar) -> Expression:
         sage: from sage_odesys.io.symbolic import exact_number
         sage: root = QQbar(2).sqrt()
         sage: exact_number(QQbar(I)*root^2/4), exact_number((1 + QQbar(I))/root)
-        (1/2*I, (1/2*I + 1/2)*sqrt(2))
+        (1/2*I, 1/2*sqrt(2) + 1/2*sqrt(-2))
     """
     with immediate(True):
         radical = _by_radicals(QQbar(value))

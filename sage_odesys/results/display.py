@@ -15,7 +15,7 @@ LENGTH = 3000
 """The number of characters of plain text past which a formula is shortened: a screenful or two."""
 _LATEX_OVERHEAD = 2
 _LEAST_WIDTH = 40
-_LINES = 80
+_LONG_NUMBER = re.compile(r"(\d{8})\d{24,}(\d{8})")
 _TOKEN = re.compile(r"([(){}\[\]]| [-+] |\n|, | \\\\ | & )")
 _OPENING, _CLOSING, _SIGNS = ("(", "{", "["), (")", "}", "]"), (" + ", " - ")
 _BREAKS = ("\n", ", ", r" \\ ", " & ")
@@ -49,11 +49,32 @@ def _short_group(tokens: Iterator[str], width: int, dots: str) -> str:
     return "".join([*finished, _short_sum(summands, width, dots)])
 
 
+def _first_lines(text: str, bound: int) -> str:
+    """Return the lines that start within ``bound``, and the later ones that define letters."""
+    end = text.find("\n", bound)
+    if end < 0:
+        return text
+    remarks = [line for line in text[end:].split("\n") if line.lstrip().startswith(("for ", "where "))]
+    return "\n".join([text[:end], "...", *dict.fromkeys(remarks)])
+
+
+def _first_rows(text: str, bound: int) -> str:
+    """Return the rows of LaTeX that start within ``bound``, with their environments closed."""
+    for row_end in re.compile(r" \\\\\s").finditer(text, bound):
+        head, environments = text[: row_end.start()], []
+        if head.count(r"\left") == head.count(r"\right"):
+            for command, name in re.findall(r"\\(begin|end)\{(\w+)\}", head):
+                environments = [*environments, name] if command == "begin" else environments[:-1]
+            return " ".join([head, r"\\ \vdots", *(rf"\end{{{name}}}" for name in reversed(environments))])
+    return text
+
+
 def elided(text: str, style: Style, length: int = LENGTH) -> str:
     """
     Return ``text`` or, if it is longer than ``length``, with dots for the middle of its sums and a note below.
 
-    Brackets stay balanced, and the last term of each sum, which may be its O-term, stays.
+    Brackets stay balanced, and the last term of each sum, which may be its O-term, stays. If that is not enough, long
+    numbers lose their middle digits, and then the later lines go.
 
     EXAMPLES::
 
@@ -71,9 +92,10 @@ def elided(text: str, style: Style, length: int = LENGTH) -> str:
     while len(short) > bound and width > _LEAST_WIDTH:
         width = max(width * 2 // 3, _LEAST_WIDTH)
         short = _short_group(iter(tokens), width, dots)
-    lines = short.split("\n")
-    if not style.typeset and len(lines) > _LINES:
-        short = "\n".join([*lines[:_LINES], dots])
+    if len(short) > bound:
+        short = _LONG_NUMBER.sub(r"\1{\\cdots}\2" if style.typeset else r"\1...\2", short)
+    if len(short) > 2 * bound:
+        short = _first_rows(short, bound) if style.typeset else _first_lines(short, bound)
     if short == text:
         return text
     size = "" if style.typeset else f" from {len(text)} characters"

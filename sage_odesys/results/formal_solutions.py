@@ -129,6 +129,7 @@ class FormalSolutions(ClassSequence[FormalBlock]):
 
         It is a vector of Laurent series in the local coordinate, with ``order`` terms from its
         valuation on; or, if logarithms cannot be avoided, of polynomials in ``log_x`` over them.
+        After ``at(p)`` it prints what its variable stands for; see also :meth:`symbolic_particular`.
         For a homogeneous system it is zero. It is ``None`` if the equations are inconsistent, which can happen
         for an overdetermined :class:`MatrixDifferentialOperator`.
 

@@ -152,7 +152,7 @@ class FormalSolution(Printed, Value):
             sage: y.symbolic()[0]
             x^(1/4)*(1/sqrt(x) - 5/48/x^2)*e^(-2/3*x^(3/2))
         """
-        return vector(self._symbolic(to_symbolic, (0,)))
+        return vector(self._expressions)
 
     def __call__(self, value: Any, prec: int = 53, **parameters: Any) -> SageVector:
         """
@@ -184,7 +184,7 @@ class FormalSolution(Printed, Value):
         if self._is_centre(SR(value), values):
             entries = [self._limit(entry, values) for entry in zip(*self._logs, strict=True)]
         else:
-            entries = [principal(entry.subs(values)).subs(point) for entry in self.symbolic()]
+            entries = [principal(entry.subs(values)).subs(point) for entry in self._expressions]
         return vector([_numerical(entry).n(prec) for entry in entries])
 
     def _is_centre(self, value: Expression, values: Values) -> bool:
@@ -209,6 +209,10 @@ class FormalSolution(Printed, Value):
     def _notation(self) -> Notation:
         return Notation.at(self._chart, self._c, self._s)
 
+    @cached_property
+    def _expressions(self) -> list[Expression]:
+        return self._symbolic(to_symbolic, (0,))
+
     def _symbolic(self, convert: Conversion, branch: Index) -> list[Expression]:
         """Return the entries, with constants mapped by ``convert``, for one of the `s` values of `t`."""
         [place] = self._notation.places
@@ -217,17 +221,19 @@ class FormalSolution(Printed, Value):
         def expression(f: Function) -> Expression:
             return self._notation.symbolic(in_one_variable(f), convert, branch)
 
-        # A pole that the series cancels would keep the result from being evaluated at the point.
-        exponent, shift = self._exponent, 0
-        number = rational_value(exponent)
-        if number is not None and number < 0 and number.denominator() == 1 and self._s == 1 and self._c == 1:
-            exponent, shift = self.field().zero(), int(number)
-        factor = expression(self._q).exp() * base ** convert(exponent * place.z_power)
-        logarithm = place.z_power * base.log()
-        return [
-            principal(factor * sum(expression(f.shift(shift)) * logarithm**k for k, f in enumerate(entry)))
-            for entry in zip(*self._logs, strict=True)
-        ]
+        growth, logarithm, result = expression(self._q).exp(), place.z_power * base.log(), []
+        for entry in zip(*self._logs, strict=True):
+            shift = self._cancelled_pole(entry)
+            series = sum(expression(f.shift(-shift)) * logarithm**k for k, f in enumerate(entry))
+            result.append(principal(growth * base ** convert((self._exponent + shift) * place.z_power) * series))
+        return result
+
+    def _cancelled_pole(self, entry: Sequence[Function]) -> int:
+        """Return the order of a pole in front that the series cancels; ``subs`` at the point would fail on it."""
+        exponent = rational_value(self._exponent)
+        if exponent is None or exponent.denominator() > 1 or self._s > 1 or self._c != 1 or self._chart.is_infinite():
+            return 0
+        return -int(exponent) if 0 < -exponent <= lowest_power(entry) else 0
 
     def _normalised(self) -> FormalSolution:
         """

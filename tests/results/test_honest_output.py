@@ -17,6 +17,8 @@ from sage_odesys import (
     eigenvalue_expansions,
     examples,
 )
+from sage_odesys.io.symbolic import to_symbolic
+from sage_odesys.results.chart import Chart
 
 x, y, a, b, c, k, n, eps = SR.var("x, y, a, b, c, k, n, eps")
 X = polygen(QQ, "x")
@@ -81,6 +83,8 @@ def test_a_basis_prints_exact_numbers():
     for local in (examples.bessel(0).at(oo), (D**2 + 1).companion_system(), (D**4 + 1).at(oo), (D**3 - X).at(oo)):
         for solution in local.formal_solutions(2).basis():
             assert "?" not in repr(solution) + repr(solution.symbolic()) + repr(solution.display())
+            for value in solution.exponential_part().coefficients():
+                assert abs(CC(to_symbolic(value)) - CC(value)) < 1e-12
     assert "1/24*t^4" in repr((D**2 + 1).formal_solutions(5).basis()[0].series())
     assert "1/8*I" in repr(examples.bessel(0).at(oo).formal_solutions(2).basis()[0])
 
@@ -124,6 +128,13 @@ def test_the_local_coordinate_is_named():
     assert loads(dumps(results[1])) == results[1]
     assert results[1].derivative(results[1][0].parent().gen()) == moved.matrix() * results[1]
     assert "stands for" not in repr(system([[2 / x]]).rational_solutions())
+
+
+def test_a_ramified_coordinate_is_named():
+    plain = system([[1]])
+    solutions = plain._new(plain._rows, None, Chart(plain._chart.coordinate, 2)).exponential_solutions()
+    assert repr(solutions.display()).endswith("e^x\nwhere x stands for x^(1/2)")
+    assert solutions.symbolic()[0, 0] == sqrt(x).exp()
 
 
 def test_results_say_that_parameters_are_generic():

@@ -324,7 +324,8 @@ class Decoupling(Printed, Value):
         def coefficient(f: Function) -> Product:
             if fields.is_parameter_field(f.parent()):
                 return factored(style, f, spelling)
-            return Product(QQ.one(), (style.show(f),))
+            text = style.show(f)
+            return Product(QQ(text)) if text in ("1", "-1") else Product(QQ.one(), (text,))
 
         def combination(row: Sequence[Function], symbols: Sequence[str]) -> list[Product]:
             pairs = [(f, symbol) for f, symbol in zip(row, symbols, strict=True) if not functions.is_zero(f)]

@@ -400,7 +400,8 @@ class PerturbedBlock(ExponentialIntegrand):
         if self._multiplicity == 1:
             amplitude, summands = writer.integral(self._scalar("printing"))
             column = style.column([writer.text(f) for [f] in columns])
-            return style.times([*amplitude, style.call("exp", sum_text(style, summands)), style.factor(column)])
+            column = style.factor(column) if len(columns) == 1 else column
+            return style.times([*amplitude, style.call("exp", sum_text(style, summands)), column])
         _, summands = writer.integral(self._u)
         factor = style.call("exp", sum_text(style, summands)) if summands else ""
         t, r = ([[writer.text(f) for f in row] for row in rows] for rows in (columns, self._cut(self._rest)))

@@ -163,3 +163,7 @@ class PfaffianExponentialSolutions(ExponentialSolutions):
 
     def _solved(self) -> Equation:
         return _homogeneous(self._equation)
+
+    def _is_partial(self) -> bool:
+        # Papers doctest this ``repr`` with parameters, so only ``display()`` says that they are generic.
+        return False
