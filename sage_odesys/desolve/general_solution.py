@@ -122,6 +122,8 @@ class GeneralSolution(Value):
         """
         Return the known terms as an expression in the :meth:`constants`, without O-terms.
 
+        A root that has parameters and no formula is the letter that the printed form defines.
+
         EXAMPLES::
 
             sage: from sage_odesys import desolve_series
@@ -300,7 +302,9 @@ class GeneralSolution(Value):
         return lines
 
     def _notes(self, style: Style) -> list[str]:
-        notes = []
+        modes = (*self._particular, *self._basis, *self._undecided)
+        definitions = list(dict.fromkeys(words for mode in modes for words in mode.definitions(style)))
+        notes = [style.where(definitions)] if definitions else []
         if self._conditions:
             notes.append(style.words("(for generic parameters: see assumptions())"))
         for mode in self._undecided:

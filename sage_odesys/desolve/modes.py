@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-from itertools import islice
+from functools import cached_property, partial
 from typing import Any
 
+from sage.rings.complex_mpfr import ComplexField
 from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
 
 from .. import storage
 from ..algebra import fields
 from ..algebra.fields.polynomial_terms import Index
 from ..algebra.types import Expression, Field, Scalar
-from ..io.symbolic import root_of_unity
+from ..io.symbolic import complex_roots, has_simple_generator, root_of_unity, symbolic_roots, to_symbolic
 from ..results.bases import Value
-from ..results.notation import Conversion, Coordinates
+from ..results.notation import Coordinates
+from ..results.products import Conversion
 from ..results.single_solution import FormalSolution
+from ..results.spelling import Spelling
 from ..results.style import Style
 from ..results.textbook import solution_entries
 from . import germs
@@ -46,10 +49,25 @@ class Mode(Value):
         """Return the same conjugate of another solution over the same field."""
         return Mode(solution, self.constants, self.number)
 
+    def _letter(self, root: int) -> Expression:
+        return SR.var(f"{self.solution.field().variable_names()[0]}_{root + 1}")
+
+    def _is_simple(self) -> bool:
+        """Return whether radicals make the conjugates readable."""
+        field = self.solution.field()
+        return field is self.constants or (
+            has_simple_generator(field) and not Spelling.readable(self.constants).letters
+        )
+
     @cached_property
     def choice(self) -> tuple[Conversion, Index]:
-        choices = self.solution._notation.conjugations(self.solution.field(), self.constants)
-        return next(islice(choices, self.number, None))
+        """The map of the constants to the symbolic ring, and the value of `t`. A root without a formula is a letter."""
+        field, (root, branch) = self.solution.field(), divmod(self.number, self.solution._s)
+        try:
+            roots = {} if field is self.constants else {field: symbolic_roots(field)[root]}
+        except ValueError:
+            roots = {field: self._letter(root)}
+        return partial(to_symbolic, roots=roots), (branch,)
 
     @property
     def convert(self) -> Conversion:
@@ -81,5 +99,24 @@ class Mode(Value):
         return self.solution._symbolic(*self.choice)
 
     def texts(self, style: Style) -> list[str]:
-        """Return the formula for each unknown."""
-        return solution_entries(self.solution, *self.choice, style)
+        """Return the formula for each unknown, with letters for the roots that :meth:`definitions` explains."""
+        field, (root, branch) = self.solution.field(), divmod(self.number, self.solution._s)
+        spelling = Spelling.readable(self.constants)
+        if field is not self.constants:
+            spelling = spelling.with_root(
+                field, symbolic_roots(field)[root] if self._is_simple() else self._letter(root)
+            )
+        return solution_entries(self.solution, spelling, (branch,), style)
+
+    def definitions(self, style: Style) -> list[str]:
+        """Return the words that define the letters in :meth:`texts`."""
+        field, spelling = self.solution.field(), Spelling.readable(self.constants)
+        if self._is_simple():
+            return spelling.definitions(style)
+        letters = [style.show(self._letter(root)) for root in range(fields.modulus_of(field).degree())]
+        words = style.listed(letters) + style.words(" are the roots of ") + spelling.polynomial_text(style, field)
+        if not fields.has_parameters(field):
+            words += style.words(", near ") + style.listed(
+                [style.show(ComplexField(24)(r)) for r in complex_roots(field)]
+            )
+        return [*spelling.definitions(style), words]

@@ -121,9 +121,7 @@ class SeriesSolver:
         """Return the polynomials in the parameters that an answer needs to be nonzero."""
         solutions = [mode.solution for mode in (*answer.particular, *answer.basis)]
         coefficients = [c for y in solutions for row in y._logs for f in row for c in f.coefficients()]
-        return generic.merged(
-            generic.of_solutions(answer.sources[0]._representatives()), generic.denominators(coefficients)
-        )
+        return generic.merged(answer.sources[0].assumptions(), generic.denominators(coefficients))
 
     def _forced(self, solutions: FormalSolutions, order: int) -> tuple[list[FormalSolution], list[FormalSolutions]]:
         """Return the summands of a particular solution, the one in integer powers first, and their own sources."""

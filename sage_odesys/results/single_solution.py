@@ -21,8 +21,8 @@ from ..support.interrupts import accessor, protected
 from . import generic
 from .bases import Printed, Value
 from .chart import Chart
-from .notation import Conversion, Notation, in_one_variable
-from .products import rational_value
+from .notation import Notation, in_one_variable
+from .products import Conversion, rational_value
 from .spelling import Spelling
 from .style import Style, scaled_column, signed_sum
 from .textbook import Conjugate, lowest_power, solution_entries

@@ -310,3 +310,13 @@ def test_values_and_coefficients_from_different_fields(rate, value):
     slope = rate * value + 1
     assert same(solution.symbolic(), value + slope * (x - 1) + rate * slope * (x - 1) ** 2 / 2)
     assert solution.verify()
+
+
+def test_roots_without_radicals_are_letters_with_a_definition():
+    euler = x**3 * y.diff(x, 3) + 3 * x**2 * y2 + 2 * x * y1 + y == 0
+    solution = desolve_series(euler, y)
+    assert "_K1*x^a_1 + _K2*x^a_2 + _K3*x^a_3\nwhere a_1, a_2, a_3 are the roots of a^3 + a + 1" in repr(solution)
+    assert all(abs((e**3 + e + 1).n()) < 1e-12 for e in solution.exponents())
+    quintic = desolve_series(x**5 * y.diff(x, 5) + a * x * y1 == y, y)
+    assert "b_5 are the roots of b^5" in repr(quintic)
+    assert [str(e) for e in quintic.exponents()] == [f"b_{i}" for i in range(1, 6)]

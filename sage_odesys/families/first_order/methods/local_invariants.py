@@ -159,6 +159,7 @@ class LocalInvariants(SystemData):
         They are the angles in `[0, 2\pi)` at which the leading term of the difference of two exponential
         parts is imaginary; with ``anti``, those at which it is real, also called singular directions.
         An angle is the argument of `x - p`, or of `x` at infinity. The list has a method ``plot``.
+        With parameters, the directions must not depend on them; otherwise ``ValueError`` is raised.
 
         INPUT:
 
