@@ -179,7 +179,7 @@ def principal(expression: Expression) -> Expression:
         sage: from sage_odesys.io.symbolic import principal
         sage: f = principal(x^(1/3) + x^(2/3)); f
         x^(1/3) + e^(2/3*log(x))
-        sage: abs(f.subs(x=-8).n() - f.subs(x=-8.0)) < 1e-14
+        sage: abs(f.subs(x=-8).n() - f.subs(x=-8.0).n()) < 1e-14
         True
     """
     if not any(map(_is_ambiguous, expression.find(SR.wild(0) ** SR.wild(1)))):

@@ -61,7 +61,8 @@ def _first_lines(text: str, bound: int) -> str:
 def _first_rows(text: str, bound: int) -> str:
     """Return the rows of LaTeX that start within ``bound``, with their environments closed."""
     for row_end in re.compile(r" \\\\\s").finditer(text, bound):
-        head, environments = text[: row_end.start()], []
+        head = text[: row_end.start()]
+        environments: list[str] = []
         if head.count(r"\left") == head.count(r"\right"):
             for command, name in re.findall(r"\\(begin|end)\{(\w+)\}", head):
                 environments = [*environments, name] if command == "begin" else environments[:-1]

@@ -10,6 +10,7 @@ from sage.modules.free_module_element import vector
 from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
+from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
 
 from .. import storage
@@ -225,7 +226,8 @@ class FormalSolution(Printed, Value):
         for entry in zip(*self._logs, strict=True):
             shift = self._cancelled_pole(entry)
             series = sum(expression(f.shift(-shift)) * logarithm**k for k, f in enumerate(entry))
-            result.append(principal(growth * base ** convert((self._exponent + shift) * place.z_power) * series))
+            front = growth * base ** convert((self._exponent + shift) * place.z_power)
+            result.append(principal(_kept_apart(front, SR(series)) if self.field() is QQbar else front * series))
         return result
 
     def _cancelled_pole(self, entry: Sequence[Function]) -> int:
@@ -298,6 +300,13 @@ class FormalSolution(Printed, Value):
                 summands.append(style.times([coefficient, place.logarithm_text(style, k)]))
             entries.append(signed_sum(summands))
         return scaled_column(factors, entries)
+
+
+def _kept_apart(front: Expression, series: Expression) -> Expression:
+    """Return a product in which Sage does not move a common denominator out of the series."""
+    if series.operator() is not add_vararg or not front.variables():
+        return front * series
+    return series.mul(*(front.operands() if front.operator() is mul_vararg else [front]), hold=True)
 
 
 def _numerical(expression: Expression) -> Expression:
