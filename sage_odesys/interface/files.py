@@ -3,55 +3,162 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+
+from ..algebra.types import Scalar
+from ..errors import ParseError
 from ..families.first_order.element import LinearDifferentialSystem
 from ..families.pfaffian import PfaffianSystem
+from ..families.pfaffian.algorithms.connection import connection_of
+from ..families.pfaffian.element import PfaffianSystems
 from ..io import shapes
-from ..io.text import reading
+from ..io.text import notes, reading
+from ..io.text.calculus import derivatives
+from ..io.text.dialects import MATHEMATICA
 from ..io.text.formulas import Formulas
+from ..io.text.grammar import Parser
 from ..io.text.layouts import Layout, layout_of
+from ..io.text.matrix_market import matrix_market_layout
 from ..io.text.names import sage_name
+from ..io.text.nodes import scalar
+from ..io.text.quotients import Quotients
+from ..io.text.scope import Scope
 from ..io.text.source import Source, decode
-from ..io.variables import variable_name
+from ..io.text.statements import chosen_value
+from ..io.variables import variable_name, variable_names
 from ..support.interrupts import deferred
 from ..support.settings import limits
 
+_REGULATORS = {"eps", "ep", "epsilon", "d"}
+"""These are never guessed to be variables."""
 
-def _names(variable: Any) -> list[str]:
+
+def _formula(text: str, what: str) -> tuple[Formulas, int]:
+    """Return a table and its row for a formula that the caller gives."""
+    try:
+        formulas = Formulas(Source(text, MATHEMATICA))
+        return formulas, scalar(formulas, Parser(Scope(formulas)).parse(0, len(formulas.source.text)))
+    except ParseError as error:
+        cause = str(error).split(": ", 1)[-1].replace("there is no matrix", "it is empty")
+        raise ValueError(f"cannot read {what} {text!r}: {cause}") from None
+
+
+def _name(scope: Scope, symbol: Any) -> str:
+    """Return the name in Sage of a symbol, which may be spelt as in the text."""
+    if not isinstance(symbol, str):
+        return variable_name(symbol)
+    if symbol in scope.literal:
+        return symbol
+    if not re.search(r"(?<!\\)\[", symbol):
+        return variable_name(sage_name(symbol))
+    formulas, row = _formula(symbol, "the name")
+    return variable_name(formulas.name(row) or symbol)
+
+
+def _names(scope: Scope, variable: Any) -> list[str]:
     if isinstance(variable, str):
-        return [variable_name(sage_name(name)) for name in re.split(r"[,\s]+", variable.strip())]
-    return (
-        [name for item in variable for name in _names(item)]
-        if shapes.is_vector(variable)
-        else [variable_name(variable)]
-    )
+        return [_name(scope, name) for name in re.split(r"[,\s]+(?![^\[]*\])", variable.strip())]
+    if shapes.is_vector(variable):
+        return [name for item in variable for name in _names(scope, item)]
+    return [_name(scope, variable)]
 
 
-def _variables(source: Source, layout: Layout, symbols: list[str], variable: Any) -> list[str]:
+def _substitute(formulas: Formulas, name: str, value: Any) -> Callable[[int], int]:
+    """Return the function that copies a value into a table, at a position."""
+    table, row = _formula(str(value), f"the value of {name},")
+    return lambda position: formulas.copied(table, row, lambda symbol: formulas.symbol(symbol, position), position)
+
+
+def _scope(source: Source, substitute: Any, dlog: bool) -> Scope:
+    scope = Scope(Formulas(source), list(notes.spellings(source).values()), is_plain=notes.format_of(source) == 1)
+    scope.has_logarithms = dlog
+    if substitute is not None and not isinstance(substitute, Mapping):
+        raise TypeError(f"substitute must be a dictionary such as {{'d': '4 - 2*eps'}}, not {substitute!r}")
+    for symbol, value in (substitute or {}).items():
+        name = _name(scope, symbol)
+        scope.substitutes[name] = _substitute(scope.formulas, name, value)
+    return scope
+
+
+def _layout(scope: Scope, name: str | None) -> Layout:
+    if scope.formulas.source.dialect.name != "MatrixMarket":
+        return layout_of(scope.formulas, chosen_value(scope, name))
+    if name is not None:
+        raise ValueError(f"a MatrixMarket file assigns no names, so it has no {name}")
+    return matrix_market_layout(scope)
+
+
+def _variables(layout: Layout, symbols: list[str], recorded: list[str], given: list[str]) -> list[str]:
     """Return the variables: those that the text names, or else the given ones, or else the evident ones."""
-    recorded = layout.keys or [name for note in reading.notes(source, "variables") for name in _names(note)]
-    given, count = [] if variable is None else _names(variable), len(layout.matrices)
+    count = len(layout.matrices)
     if layout.keys and not set(given) <= set(layout.keys):
         raise ValueError(f"the text has matrices for {', '.join(layout.keys)}, not for {', '.join(given)}")
     names = recorded if layout.keys or (len(given) < count and set(given) <= set(recorded)) else given
     if not names or (count > 1 and len(names) == 1):
-        names = symbols if len(symbols) == count > 1 else ["x"]
+        names = symbols if len(symbols) == count > 1 and _REGULATORS.isdisjoint(symbols) else ["x"]
     found = ", ".join(symbols)
     if len(names) != count:
-        raise ValueError(
-            f"the text holds {count} matrices, in the symbols {found}; name one variable for each, with variable="
-        )
+        held = "one matrix" if count == 1 else f"{count} matrices"
+        raise ValueError(f"the text holds {held}, in the symbols {found}; name one variable for each, with variable=")
     if symbols and names != recorded and not set(names) & set(symbols):
         raise ValueError(f"the variable {', '.join(names)} does not occur; choose one of {found} with variable=")
-    return names
+    return list(variable_names(names))
+
+
+def _check_substitutes(scope: Scope, variables: Sequence[str], symbols: Sequence[str]) -> None:
+    for name in scope.substitutes:
+        if name in variables:
+            raise ValueError(f"{name} is a variable, and only parameters can be given a value")
+        if name not in scope.substituted:
+            raise ValueError(f"{name} is given a value, but does not occur; the symbols are {', '.join(symbols)}")
+
+
+def _rational_pfaffian(formulas: Formulas, layout: Layout, names: list[str], check: bool) -> Any:
+    """Return a system in several variables without roots, whose entries are computed right in its own field."""
+    parameters = sorted(formulas.symbols(layout.entries()) - set(names))
+    parents: Any = PfaffianSystems
+    parent = parents(PolynomialRing(QQ, parameters).fraction_field() if parameters else QQ, names, layout.size)
+    values = Quotients(formulas, parent._space.field).evaluate(layout.entries())
+    connection = connection_of(parent._space, layout.size, values)
+    if check:
+        connection.require_integrable()
+    return parent.element_class(parent, connection)
+
+
+def _system(formulas: Formulas, layout: Layout, names: list[str], known: dict[str, Scalar], check: bool) -> Any:
+    indices, area = layout.entries(), layout.size**2
+    if layout.is_family and not known and reading.is_rational(formulas, indices):
+        return _rational_pfaffian(formulas, layout, names, check)
+    distinct = list(dict.fromkeys(indices))
+    converter, values = reading.evaluate(formulas, distinct, names, known)
+    lowered = None if known else reading.without_needless_roots(values)
+    if lowered is None and not layout.is_family:
+        values = [converter.flat.function(value) for value in values]
+    by_index = dict(zip(distinct, lowered or values, strict=True))
+    flat = [by_index[index] for index in indices]
+    constructor: Any = PfaffianSystem if layout.is_family else LinearDifferentialSystem
+    if layout.is_family:
+        return constructor([shapes.as_rows(flat[k * area :], layout.size) for k in range(len(names))], names, check)
+    return constructor(shapes.as_rows(flat, layout.size), flat[area:] or None, names[0])
 
 
 @deferred
-def parse_system(text: str, variable: Any = None) -> Any:
+def parse_system(
+    text: str,
+    variable: Any = None,
+    name: str | None = None,
+    substitute: Any = None,
+    dlog: bool = False,
+    check: bool = True,
+) -> Any:
     r"""
-    Return the system that a text describes: a Mathematica list, a Maple matrix or symbolic MatrixMarket.
+    Return the system that a text for Mathematica, Maple, Maxima or Macaulay2, or in MatrixMarket, describes.
 
     The text is parsed, never evaluated. :class:`ParseError` gives the line, column and cause of a fault.
 
@@ -60,6 +167,10 @@ def parse_system(text: str, variable: Any = None) -> Any:
     - ``text`` -- one matrix; a matrix and a right-hand side in a list; or a list or association with one
       matrix for each variable, which gives a :class:`PfaffianSystem`
     - ``variable`` -- the name of the variable, or a list of names; by default ``x``, unless the text names them
+    - ``name`` -- which of several assignments holds the system
+    - ``substitute`` -- a dictionary of values for parameters, as numbers, expressions or texts
+    - ``dlog`` -- whether the matrix is a form such as ``{{eps Log[x]}}``, whose derivatives give the system
+    - ``check`` -- whether to check now that a system in several variables is integrable
 
     EXAMPLES::
 
@@ -70,6 +181,10 @@ def parse_system(text: str, variable: Any = None) -> Any:
         sage: parse_system("Matrix([[0, 1], [sqrt(2)*z, 0]]);", "z").matrix()
         [      0       1]
         [sqrt2*z       0]
+        sage: parse_system("A = {{d/x}}; B = {{1}};", name="A", substitute={"d": "4 - 2*eps"}).matrix()
+        [(-2*eps + 4)/x]
+        sage: parse_system("{{eps Log[1 - x]}}", dlog=True).matrix()
+        [eps/(x - 1)]
         sage: parse_system("{{0, 1},\n {Sin[x], 0}}")
         Traceback (most recent call last):
         ...
@@ -78,24 +193,38 @@ def parse_system(text: str, variable: Any = None) -> Any:
     """
     if not isinstance(text, str):
         raise TypeError(f"expected text, not {type(text).__name__}; read_system takes a file")
-    source = Source(text)
-    formulas = Formulas(source)
-    layout, known = layout_of(formulas), reading.generators(source)
-    indices = [*(index for matrix in layout.matrices for index in matrix), *(layout.rhs or ())]
-    symbols = sorted({name for index in indices for name in formulas.rows[index].symbols} - set(known))
-    names = _variables(source, layout, symbols, variable)
-    converter, values = reading.evaluate(formulas, indices, names[0], known)
-    area, lowered = layout.size**2, None if known else reading.without_needless_roots(values)
-    values = lowered or values
-    constructor: Any = PfaffianSystem if layout.is_family else LinearDifferentialSystem
-    if layout.is_family:
-        return constructor([shapes.as_rows(values[k * area :], layout.size) for k in range(len(names))], names)
-    flat = lowered or [converter.flat.function(value) for value in values]
-    return constructor(shapes.as_rows(flat, layout.size), flat[area:] or None, names[0])
+    if name is not None and not isinstance(name, str):
+        raise TypeError(f"the name must be a text, not {type(name).__name__}")
+    source = notes.source_of(text)
+    scope = _scope(source, substitute, dlog)
+    given = [] if variable is None else _names(scope, variable)
+    formulas, layout, known = scope.formulas, _layout(scope, name), reading.generators(source)
+    symbols = sorted(formulas.symbols(layout.entries()) - set(known))
+    if stray := [formulas.symbol(symbol, 0) for symbol in symbols if not symbol.isidentifier()]:
+        raise source.error(formulas.rows[stray[0]].position, "a slot or an unknown function cannot stand in an entry")
+    recorded = layout.keys or [name for note in notes.notes(source, "variables") for name in _names(scope, note)]
+    _check_substitutes(scope, given or recorded or ["x"], symbols)
+    if known and scope.substitutes:
+        raise ValueError("the comments of this text define algebraic constants; read it first, and substitute then")
+    if dlog and (layout.is_family or layout.rhs):
+        raise ValueError("a dlog form is one matrix, for all variables")
+    if dlog and len(given) > 1:
+        layout = replace(layout, matrices=layout.matrices * len(given), is_family=True)
+    names = _variables(layout, symbols, recorded, given)
+    if dlog:
+        layout = replace(layout, matrices=[derivatives(formulas, layout.matrices[0], name) for name in names])
+    return _system(formulas, layout, names, known, check)
 
 
 @deferred
-def read_system(path: Any, variable: Any = None) -> Any:
+def read_system(
+    path: Any,
+    variable: Any = None,
+    name: str | None = None,
+    substitute: Any = None,
+    dlog: bool = False,
+    check: bool = True,
+) -> Any:
     """
     Return the system in a file; see :func:`parse_system`.
 
@@ -105,6 +234,10 @@ def read_system(path: Any, variable: Any = None) -> Any:
 
     - ``path`` -- the name of a file
     - ``variable`` -- the name of the variable, or a list of names; by default ``x``, unless the file names them
+    - ``name`` -- which of several assignments holds the system
+    - ``substitute`` -- a dictionary of values for parameters, as numbers, expressions or texts
+    - ``dlog`` -- whether the matrix is a form such as ``{{eps Log[x]}}``, whose derivatives give the system
+    - ``check`` -- whether to check now that a system in several variables is integrable
 
     EXAMPLES::
 
@@ -120,4 +253,4 @@ def read_system(path: Any, variable: Any = None) -> Any:
         limits.check("file_size", Path(path).stat().st_size, f"the size in bytes of {path}")
         data = file.read(limits.file_size + 1)
     limits.check("file_size", len(data), f"the number of bytes read from {path}")
-    return parse_system(decode(data), variable)
+    return parse_system(decode(data), variable, name, substitute, dlog, check)

@@ -1,262 +1,279 @@
-"""One grammar for the lists of Mathematica and the matrices of Maple."""
+"""
+One parser for the expressions of all dialects.
+
+Tokens are collected until their bracket closes, and then reduced to one value. So there is no recursion.
+"""
 
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
-from functools import cache
-from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
-from lark import Lark, Token, UnexpectedCharacters, UnexpectedToken
-from lark.exceptions import VisitError
-from lark.visitors import Transformer_NonRecursive
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from ...support.settings import limits
-from .formulas import Formulas
-from .names import sage_name, spelling_kind
+from . import arrays, nodes
+from .calls import DISPLAYS, Call, applied, is_function, power
+from .dialects import MACAULAY2, MATHEMATICA
+from .nodes import Relation, node
+from .scope import Scope
+from .tokens import Runs, token_pattern
 
-_GRAMMAR = r"""
-start: (ASSIGNMENT)? value END?
-?value: sum | group
-group: BRACE [item ("," item)*] "}"
-     | BRACKET [item ("," item)*] "]"
-     | ASSOCIATION [item ("," item)*] "|>"
-     | CONSTRUCTOR [item ("," item)*] ")"
-?item: value | rule | cell
-cell: PLACE value
-rule: (NAME | STRING) ARROW value
+Item: TypeAlias = tuple[str, Any, int]
+"""A kind, a value and a position. The kind is ``value``, ``name``, ``string``, ``end``, or an operator."""
 
-sum: product (SIGN product)*
-product: signed (OPERATOR signed | juxtaposed)*
-juxtaposed: power
-?signed: power | SIGN signed -> sign
-?power: atom | atom POWER signed
-?atom: INTEGER -> integer
-     | FLOAT -> float
-     | NAME -> name
-     | "(" sum ")"
-     | ROOT_WITH_BRACKET sum "]" -> root
-     | ROOT_WITH_PARENTHESIS sum ")" -> root
-
-LETTER: /(?:[^\W\d_]|\\\[[A-Za-z]+\]|\\:[0-9a-fA-F]{4})/
-NAME: LETTER (LETTER | /[\d_]/)*
-ASSIGNMENT.3: NAME /(\[[\w ,]*\])?\s*:?=/
-CONSTRUCTOR.2: /(Matrix|matrix|Vector(\[column\])?|vector)\s*\(/
-ROOT_WITH_BRACKET.2: /[Ss]qrt\s*\[/
-ROOT_WITH_PARENTHESIS.2: /[Ss]qrt\s*\(/
-FLOAT.2: /[0-9]+\.[0-9]*|\.[0-9]+|[0-9]+[eE][-+]?[0-9]+|[0-9]+`/
-PLACE.2: /\(\s*[0-9]{1,18}\s*,\s*[0-9]{1,18}\s*\)\s*=/
-INTEGER: /[0-9]+/
-STRING: /"[^"\n]*"/
-POWER.2: "^" | "**"
-ARROW.2: "->" | ":>" | "=" | "\\[Rule]" | "\u2192"
-OPERATOR: "*" | "/"
-SIGN: "+" | "-"
-END: ";" | ":"
-BRACE: "{"
-BRACKET: "["
-ASSOCIATION: "<|"
-%ignore /\s+/
-"""
-
-_FUNCTIONS = re.compile(
-    r"(arc|a)?(sin|cos|tan|cot|sec|csc)h?|exp|log|ln|abs|surd|rootof|erf|polylog|dilog|factorial|binomial|o|order",
-    re.IGNORECASE,
-)
-_APPLIED = " is applied as a function, but entries must be rational; write * for a product"
-_NOT_ALGEBRAIC = {
-    "Pi",
-    "pi",
-    "EulerGamma",
-    "Catalan",
-    "Infinity",
-    "infinity",
-    "ComplexInfinity",
-    "Indeterminate",
-    "undefined",
-    "Null",
-}
+_CLOSING = {"(": ")", "[": "]", "{": "}", "<": ">", "<|": "|>"}
+_OPERANDS = ("value", "name")
+_RELATIONS = {"->": "->", ":>": "->", "=": "=", "==": "==", "..": ".."}
 
 
-@dataclass(frozen=True)
-class Formula:
-    """A row of the table of formulas."""
+class _Bracket(NamedTuple):
+    """An open bracket, the ``head`` that is applied to it, and the items ``before`` it."""
 
-    index: int
+    opening: str
     position: int
+    head: Item | None
+    before: list[Item]
 
 
-@dataclass(frozen=True)
-class Group:
-    """A list, an association, or the arguments of a constructor of Maple."""
+class Parser:
+    """It parses parts of one text, in which the names do not change their meaning."""
 
-    items: list[Any]
-    position: int
-    is_constructor: bool
+    def __init__(self, scope: Scope, has_unknowns: bool = False) -> None:
+        self._scope, self._formulas, self._source = scope, scope.formulas, scope.formulas.source
+        self._dialect, self._has_unknowns = self._source.dialect, has_unknowns
+        self._runs = Runs(scope)
 
+    def parse(self, start: int, end: int) -> Any:
+        """Return the formula, list or relation between two positions."""
+        stack: list[_Bracket] = []
+        items: list[Item] = []
+        for token in token_pattern(self._dialect).finditer(self._source.text, start, end):
+            kind: Any = token.lastgroup
+            text, position = token[kind], token.start(kind)
+            if kind == "operator":
+                items.append((text, text, position))
+            elif kind == "run":
+                items.append(("value", self._runs.row(text, position), position))
+            elif kind == "further":
+                items += ("+", "+", position), ("value", self._runs.row(text, position), position)
+            elif kind == "name":
+                items.append((kind, text, position))
+            elif kind == "opening":
+                stack.append(_Bracket(text, position, self._head(items, text), items))
+                items = []
+                if len(stack) > limits.nesting:
+                    raise self._source.past_limit(position, "nesting", f"brackets are nested {len(stack)} deep")
+            elif kind == "closing":
+                items.append(("end", text, position))
+                if not stack or _CLOSING[stack[-1].opening] != text:
+                    raise self._unexpected(items[-1])
+                bracket = stack.pop()
+                bracket.before.append(self._closed(bracket, items))
+                items = bracket.before
+            elif kind != "end":
+                items.append(self._literal(kind, text, position, stack, items))
+        items.append(("end", "", start + len(self._source.text[start:end].rstrip())))
+        if stack:
+            raise self._unexpected(items[-1])
+        if len(items) == 1:
+            raise self._source.error(items[0][2], "there is no matrix")
+        value, i = self._expression(items, 0)
+        if items[i][0] != "end":
+            raise self._unexpected(items[i])
+        return value
 
-@dataclass(frozen=True)
-class Rule:
-    """An entry of an association, or an option."""
+    def _unexpected(self, item: Item) -> Exception:
+        kind, text, position = item
+        if kind == "end" and not text:
+            return self._source.error(position, "the text ends too early: a bracket or an operand is missing")
+        shown = text if isinstance(text, str) else self._source.text[position]
+        return self._source.error(position, f"unexpected {shown[:30]!r}")
 
-    key: str
-    value: Any
-    position: int
-
-
-@dataclass(frozen=True)
-class Cell:
-    """An entry of a matrix of Maple with its place, which counts from 0."""
-
-    place: tuple[int, int]
-    value: Any
-    position: int
-
-
-class _Builder(Transformer_NonRecursive[Token, Any]):
-    """The actions of the parser, which fill the table of the text that is being read."""
-
-    def __init__(self, formulas: Formulas, offset: int, is_maple: bool) -> None:
-        super().__init__(visit_tokens=False)
-        self._formulas, self._offset, self._is_maple = formulas, offset, is_maple
-        self._spellings: dict[str, str] = {}
-
-    def _at(self, token: Token) -> int:
-        return self._offset + (token.start_pos or 0)
-
-    def _error(self, token: Token, cause: str) -> Exception:
-        return self._formulas.source.error(self._at(token), cause)
-
-    def _name(self, token: Token) -> str:
-        try:
-            name = sage_name(token.strip('"'))
-        except ValueError as error:
-            raise self._error(token, str(error)) from None
-        if spelling_kind(self._spellings.setdefault(name, str(token))) != spelling_kind(token):
-            raise self._error(token, f"{token} and {self._spellings[name]} would both be called {name}; rename one")
-        return name
-
-    def start(self, children: list[Any]) -> Any:
-        return next(child for child in children if not isinstance(child, Token))
-
-    def group(self, children: list[Any]) -> Group:
-        return Group(
-            [item for item in children[1:] if item is not None],
-            self._at(children[0]),
-            children[0].type == "CONSTRUCTOR",
-        )
-
-    def rule(self, children: list[Any]) -> Rule:
-        return Rule(self._name(children[0]), children[2], self._at(children[0]))
-
-    def cell(self, children: list[Any]) -> Cell:
-        row, column = map(int, re.findall("[0-9]+", children[0]))
-        return Cell((row - 1, column - 1), children[1], self._at(children[0]))
-
-    def integer(self, children: list[Any]) -> Formula:
-        position = self._at(children[0])
-        return Formula(self._formulas.number(ZZ(str(children[0]), 10), position), position)
-
-    def float(self, children: list[Any]) -> Formula:
-        raise self._error(children[0], f"{children[0]} is a floating-point number; use an exact one, such as 1/2")
-
-    def name(self, children: list[Any]) -> Formula:
-        [token] = children
-        position, name = self._at(token), self._name(token)
-        following = self._formulas.source.text[position + len(token) : position + len(token) + 80]
-        is_call = following.startswith("(") and self._is_maple
-        if is_call or (following.lstrip().startswith("(") and len(name) > 1 and _FUNCTIONS.fullmatch(name)):
-            raise self._error(token, token + _APPLIED)
-        if name in _NOT_ALGEBRAIC or (name == "E" and not self._is_maple):
-            raise self._error(token, f"{token} is not an algebraic number; use a parameter for it")
-        if name == "I":
-            return Formula(self._formulas.power(self._formulas.number(-1, position), QQ(1) / 2, position), position)
-        return Formula(self._formulas.symbol(name, position), position)
-
-    def root(self, children: list[Any]) -> Formula:
-        position = self._at(children[0])
-        return Formula(self._formulas.power(children[1].index, QQ(1) / 2, position), position)
-
-    def power(self, children: list[Any]) -> Formula:
-        base, sign, exponent = children
-        if (value := self._formulas.rational(exponent.index)) is None:
-            raise self._formulas.source.error(exponent.position, "an exponent must be a rational number")
-        return Formula(self._formulas.power(base.index, value, self._at(sign)), base.position)
-
-    def sign(self, children: list[Any]) -> Formula:
-        sign, operand = children
-        factors = [self._formulas.number(-1, self._at(sign)), operand.index] if sign == "-" else [operand.index]
-        return Formula(self._formulas.product(factors, self._at(sign)), self._at(sign))
-
-    def juxtaposed(self, children: list[Any]) -> Formula:
-        before = self._formulas.source.text[max(children[0].position - 80, 0) : children[0].position]
-        if re.search(r"(?<![\w\]^*])\d+\s+$", before) and self._formulas.source.text[children[0].position].isdigit():
-            raise self._formulas.source.error(
-                children[0].position, "two numbers follow each other; a comma or * is missing"
+    def _literal(self, kind: str, text: str, position: int, stack: list[_Bracket], items: list[Item]) -> Item:
+        """Return the item for one of the rarer tokens."""
+        formulas = self._formulas
+        if kind == "integer":
+            return "value", formulas.number(ZZ(text, 10), position), position
+        if kind == "string":
+            return kind, text, position
+        if kind == "scaled":
+            mantissa, exponent = text.split("*^")
+            scale = formulas.power(formulas.number(10, position), ZZ(exponent.lstrip("+"), 10), position)
+            return "value", formulas.product([formulas.number(ZZ(mantissa, 10), position), scale], position), position
+        roots = [k for k, bracket in enumerate(stack) if bracket.head and bracket.head[1] in ("Root", "RootOf")]
+        if kind == "slot" and roots:
+            return "value", formulas.symbol("#", position), position
+        if kind == "float":
+            # An approximation may single out a root, after its polynomial.
+            levels = [*(bracket.before for bracket in stack[roots[-1] + 1 :]), items] if roots else []
+            digits = re.fullmatch(
+                r"([0-9]{0,99})\.([0-9]{0,999})(?:`+[0-9.]*)?(?:(?:\*\^|[eE])([-+]?[0-9]{1,3}))?", text
             )
-        return children[0]
+            if digits and any(item[0] == "," for level in levels for item in level):
+                value = ZZ(digits[1] + digits[2], 10) * QQ(10) ** (int(digits[3] or 0) - len(digits[2]))
+                return "value", formulas.number(value, position), position
+            cause = f"{text[:40]} is a floating-point number; use an exact one, such as 1/2"
+        elif text == "\N{REPLACEMENT CHARACTER}":
+            cause = "these bytes are not UTF-8 or UTF-16; save the file as UTF-8"
+        elif text == ".":
+            cause = "unexpected character '.': products of matrices are not read"
+        else:
+            cause = f"unexpected character {text[0]!r}"
+        raise self._source.error(position, cause)
 
-    def product(self, children: list[Any]) -> Formula:
-        factors = [children[0].index]
-        for previous, child in pairwise(children):
-            if isinstance(previous, Token) and previous == "/":
-                factors.append(self._formulas.power(child.index, QQ(-1), self._at(previous)))
-            elif isinstance(child, Formula):
-                factors.append(child.index)
-        return Formula(self._formulas.product(factors, children[0].position), children[0].position)
+    def _head(self, items: list[Item], opening: str) -> Item | None:
+        """Take from the items what is applied to a bracket that opens, if anything is."""
+        if not items or items[-1][0] not in ("value", "name", "'"):
+            return None
+        kind, value, position = items[-1]
+        if kind == "'":
+            return self._primed(items) if opening == "[" else None
+        if opening == "(" and self._dialect is MATHEMATICA:
+            is_applied = kind == "name" and is_function(value)
+        elif opening == "{":
+            is_applied = self._dialect is MACAULAY2 and value == "matrix"
+        else:
+            is_applied = opening in ("(", "[")
+        if is_applied and opening == "(" and kind == "value":
+            cause = f"in {self._dialect.name}, this is applied as a function to the bracket; write * for a product"
+            raise self._source.error(position, cause)
+        return items.pop() if is_applied else None
 
-    def sum(self, children: list[Any]) -> Formula:
-        terms = [children[0], *(self.sign(children[i : i + 2]) for i in range(1, len(children), 2))]
-        return Formula(self._formulas.sum([term.index for term in terms], children[0].position), children[0].position)
+    def _primed(self, items: list[Item]) -> Item:
+        """Take ``f'`` from the items."""
+        prime = items.pop()
+        if items and items[-1][0] == "'":
+            raise self._source.error(prime[2], "only equations of the first order are read")
+        if not items or items[-1][0] not in _OPERANDS:
+            raise self._unexpected(prime)
+        return "'", items[-1][1], items.pop()[2]
 
+    def _closed(self, bracket: _Bracket, items: list[Item]) -> Item:
+        """Return the value of a bracket."""
+        formulas, (opening, position, head, _) = self._formulas, bracket
+        if opening == "(" and head is None:
+            value, i = (items[0][1], 1) if len(items) == 2 and items[0][0] == "value" else self._sum(items, 0)
+            if items[i][0] == "end":
+                return "value", value, position
+        values, separators = self._sequence(items, ",|;" if opening == "<" else ",")
+        if head is not None:
+            if opening == "{":
+                values = [nodes.group(formulas, values, position)]
+            call = Call(head[1], values, opening, head[2], head[0] == "'")
+            return "value", applied(self._scope, call, self._has_unknowns), head[2]
+        if opening == "<":
+            return "value", arrays.angle_brackets(formulas, values, separators, position), position
+        if opening == "(" and len(values) == 1:
+            return "value", values[0].row if isinstance(values[0], nodes.Formula) else values[0], position
+        if opening == "(" and self._dialect is MATHEMATICA:
+            raise self._unexpected(next(item for item in items if item[0] == ","))
+        return "value", nodes.group(formulas, values, position), position
 
-@cache
-def _parser() -> Lark:
-    return Lark(_GRAMMAR, parser="lalr")
+    def _sequence(self, items: list[Item], allowed: str) -> tuple[list[Any], list[str]]:
+        """Return the expressions among the items, and what separates them."""
+        values: list[Any] = []
+        separators: list[str] = []
+        i = 0
+        while len(items) > 1:
+            kind, value, position = items[i]
+            if kind == "value" and items[i + 1][0] == ",":
+                value, i = node(value, position), i + 1
+            else:
+                value, i = self._expression(items, i)
+            values.append(value)
+            if items[i][0] == "end":
+                break
+            if items[i][0] not in allowed:
+                raise self._unexpected(items[i])
+            separators.append(items[i][0])
+            i += 1
+        return values, separators
 
+    def _expression(self, items: list[Item], i: int) -> tuple[Any, int]:
+        """Return a sum with all that binds less tightly, and the index of the next item."""
+        kind, text, position = items[i]
+        if kind == "string" and items[i + 1][0] in _RELATIONS and len(text) > 2:
+            value, i = self._runs.name(text.strip('"'), position), i + 1
+        else:
+            value, i = self._sum(items, i)
+        value = node(value, position)
+        if items[i][0] in _RELATIONS:
+            operator, start = _RELATIONS[items[i][0]], items[i + 1][2]
+            right, i = self._sum(items, i + 1)
+            value = Relation(operator, value, node(right, start), position)
+        if items[i][0] == "&":
+            value, i = Relation("&", value, None, position), i + 1
+        while items[i][0] == "//" and self._dialect is MATHEMATICA:
+            kind, text, start = items[i + 1]
+            if kind != "name" or text not in DISPLAYS:
+                raise self._source.error(start, "after //, only a form of display such as MatrixForm is read")
+            i += 2
+        return value, i
 
-def _check_nesting(formulas: Formulas, start: int, end: int) -> None:
-    depth = 0
-    for bracket in re.compile(r"[(\[{}\])]").finditer(formulas.source.text, start, end):
-        depth += 1 if bracket[0] in "([{" else -1
-        if depth > limits.nesting:
-            raise formulas.source.past_limit(bracket.start(), "nesting", f"brackets are nested {depth} deep")
+    def _sum(self, items: list[Item], i: int) -> tuple[Any, int]:
+        """Return a sum of products, and the index of the next item."""
+        formulas, start = self._formulas, items[i][2]
+        terms: list[Any] = []
+        factors: list[Any] = []
+        position, division = start, None
+        while True:
+            is_negative = False
+            while items[i][0] in ("+", "-"):
+                is_negative ^= items[i][0] == "-"
+                i += 1
+            if is_negative:
+                factors.append(formulas.minus_one)
+            factor, i = self._power(items, i)
+            if division is not None:
+                factor = formulas.power(nodes.scalar(formulas, factor, "a divisor"), -1, division)
+            factors.append(factor)
+            kind, division = items[i][0], None
+            if kind == "*":
+                i += 1
+            elif kind == "/":
+                division, i = items[i][2], i + 1
+            elif kind in _OPERANDS:
+                self._check_juxtaposition(items[i][2])
+            else:
+                terms.append(factors[0] if len(factors) == 1 else nodes.product(formulas, factors, position))
+                if kind not in ("+", "-"):
+                    return terms[0] if len(terms) == 1 else nodes.total(formulas, terms, start), i
+                factors, position = [], items[i][2]
 
+    def _check_juxtaposition(self, position: int) -> None:
+        text = self._source.text
+        if self._dialect is MACAULAY2:
+            raise self._source.error(position, "in Macaulay2, a space binds more tightly than /; write * for a product")
+        if text[position].isdigit() and re.search(r"(?<![\w\]^*])\d+\s+$", text[max(position - 80, 0) : position]):
+            raise self._source.error(position, "two numbers follow each other; a comma or * is missing")
 
-def parse(formulas: Formulas, start: int, end: int, is_maple: bool) -> Formula | Group:
-    """Parse a part of the text of ``formulas``. Only in Mathematica is ``a(b)`` a product."""
-    source = formulas.source
-    _check_nesting(formulas, start, end)
-    try:
-        tree = _parser().parse(source.text[start:end])
-    except UnexpectedCharacters as error:
-        is_undecoded = error.char == "\N{REPLACEMENT CHARACTER}"
-        cause = (
-            "these bytes are not UTF-8 or UTF-16; save the file as UTF-8"
-            if is_undecoded
-            else f"unexpected character {error.char!r}"
-        )
-        raise source.error(start + (error.pos_in_stream or 0), cause) from None
-    except UnexpectedToken as error:
-        before = source.text[
-            max(start, start + (error.token.start_pos or 0) - 80) : start + (error.token.start_pos or 0)
-        ]
-        if error.token == "[" and (function := re.search(r"[^\W\d]\w*\s*$", before)):
-            raise source.error(
-                start + error.token.start_pos - len(function[0]), function[0].strip() + _APPLIED
-            ) from None
-        if error.token.type != "$END":
-            raise source.error(start + error.token.start_pos, f"unexpected {error.token[:30]!r}") from None
-        cause = (
-            "the text ends too early: a bracket or an operand is missing"
-            if source.text[start:end].strip()
-            else "there is no matrix"
-        )
-        raise source.error(start + len(source.text[start:end].rstrip()), cause) from None
-    try:
-        return _Builder(formulas, start, is_maple).transform(tree)
-    except VisitError as error:
-        raise error.orig_exc from None
+    def _operand(self, item: Item) -> Any:
+        if item[0] == "value":
+            return item[1]
+        if item[0] == "name":
+            return self._runs.name(item[1], item[2])
+        raise self._unexpected(item)
+
+    def _power(self, items: list[Item], i: int) -> tuple[Any, int]:
+        """Return an operand with its exponents, and the index of the next item."""
+        value = self._operand(items[i])
+        i += 1
+        tower = []
+        while items[i][0] in ("^", "**"):
+            if (tower and not self._dialect.chains_powers) or (items[i][0] == "**" and self._dialect is MACAULAY2):
+                raise self._source.error(items[i][2], f"this is no plain power in {self._dialect.name}; use (a^b)^c")
+            caret, start, is_negative = items[i][2], items[i + 1][2], False
+            i += 1
+            while items[i][0] in ("+", "-"):
+                is_negative ^= items[i][0] == "-"
+                i += 1
+            tower.append((value, caret, start, is_negative))
+            value = self._operand(items[i])
+            i += 1
+        for base, caret, start, is_negative in reversed(tower):
+            if is_negative:
+                value = nodes.product(self._formulas, [self._formulas.minus_one, value], start)
+            value = power(self._formulas, base, node(value, start), caret)
+        return value, i

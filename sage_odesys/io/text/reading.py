@@ -1,37 +1,37 @@
-"""The values of the formulas of a text, and the notes that :mod:`.writing` leaves in its comments."""
+"""The field of constants of a text, and the values of its formulas."""
 
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from math import lcm, prod
+from typing import Any
 
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
-from sage.symbolic.ring import SR
 
 from ...algebra import fields
 from ...algebra.fields.extensions import simple_extension
 from ...algebra.fields.factorization import factor
 from ...algebra.matrices.kernels import power_basis
-from ...algebra.types import Field, Polynomial, Scalar
+from ...algebra.types import Expression, Field, Polynomial, Scalar
 from ...support.settings import limits
 from ..convert import Converter
 from ..scan import Scan
 from ..symbolic import ordered_roots
-from .formulas import Formulas
-from .grammar import Formula, parse
-from .names import sage_name
+from .dialects import MAPLE
+from .formulas import Formulas, Row
+from .grammar import Parser
+from .nodes import Formula
+from .notes import notes, spellings
+from .quotients import Quotients
+from .scope import Scope
 from .source import Source
 
+_ROOTS = ("root", "algebraic")
 _ROOT = re.compile(r"(\w+) is (?:a root|root ([1-9][0-9]{0,5})) in (\w+) of (.*?)(?: with parameters (.*))?", re.DOTALL)
-
-
-def notes(source: Source, start: str) -> list[str]:
-    """Return the rest of each comment that reads ``odesys:`` and then ``start``."""
-    texts = (comment.lstrip("#% ") for comment in source.comments)
-    return [text.removeprefix(f"odesys: {start}").strip() for text in texts if text.startswith(f"odesys: {start}")]
 
 
 def generators(source: Source) -> dict[str, Scalar]:
@@ -41,17 +41,13 @@ def generators(source: Source) -> dict[str, Scalar]:
         if not (match := _ROOT.fullmatch(note)):
             raise source.error(0, f"cannot read the comment on the constant {note[:40]!r}")
         name, number, unknown, text, parameters = match.groups()
-        formulas = Formulas(Source(text))
-        formula = parse(formulas, 0, len(formulas.source.text), is_maple=True)
+        formulas = Formulas(Source(text, MAPLE))
+        scope = Scope(formulas, list(spellings(source).values()), is_plain=True)
+        formula = Parser(scope).parse(0, len(formulas.source.text))
         if not isinstance(formula, Formula):
             raise source.error(0, f"the constant {name} is not defined by a polynomial")
-        converter, [value] = evaluate(
-            formulas,
-            [formula.index],
-            unknown,
-            result,
-            [sage_name(p) for p in (parameters or "").replace(",", " ").split()],
-        )
+        names = [scope.name(parameter, 0) for parameter in (parameters or "").replace(",", " ").split()]
+        converter, [value] = evaluate(formulas, [formula.row], [unknown], result, names)
         modulus = converter.flat.function(value).numerator()
         if (
             modulus.degree() < 1
@@ -75,56 +71,101 @@ def _extension(modulus: Polynomial, name: str, number: str | None) -> Field:
 def _check_degree(formulas: Formulas, roots: list[int]) -> None:
     """Bound the degree of the field of some roots, since building a large one takes very long."""
     square_classes = [QQ.one()]
-    orders: dict[tuple[int, ...], int] = {}
+    orders: dict[Any, int] = {}
+    conjugates: Counter[Polynomial] = Counter()
     for index in roots:
         row = formulas.rows[index]
-        radicand, order = formulas.rational(row.operands[0]), int(row.value.denominator())
-        if radicand is None or order > 2:
-            orders[row.operands] = lcm(orders.get(row.operands, 1), order)
-        elif not any((radicand * other).is_square() for other in square_classes):
-            square_classes += [radicand * other for other in square_classes]
+        if row.kind == "algebraic":
+            polynomial = row.value[0]
+            orders[index] = max(int(polynomial.degree()) - conjugates[polynomial], 1)
+            conjugates[polynomial] += 1
+        else:
+            radicand, order = formulas.rational(row.operands[0]), int(row.value.denominator())
+            if radicand is None or order > 2:
+                orders[row.operands] = lcm(orders.get(row.operands, 1), order)
+            elif not any((radicand * other).is_square() for other in square_classes):
+                square_classes += [radicand * other for other in square_classes]
         if (degree := len(square_classes) * prod(orders.values())) > limits.splitting_degree:
             raise formulas.source.past_limit(
                 row.position, "splitting_degree", f"the roots so far may need a field of degree {degree}"
             )
 
 
+def _roots(formulas: Formulas, indices: Sequence[int], excluded: set[str]) -> list[int]:
+    """Return the outermost roots in some rows, none of which may depend on the symbols ``excluded``."""
+    rows = formulas.rows
+    if is_rational(formulas, indices):
+        return []
+    roots = [i for i in formulas.needed(indices, ["root"]) if rows[i].kind in _ROOTS]
+    for index in roots:
+        if names := rows[index].symbols & excluded:
+            cause = f"a root of an expression in {min(names)} is not a rational function"
+            raise formulas.source.error(rows[index].position, cause)
+    _check_degree(formulas, [i for i in formulas.needed(roots) if rows[i].kind in _ROOTS])
+    return roots
+
+
+def _converter(formulas: Formulas, scan: Scan, roots: dict[int, Expression], variable: str) -> Converter:
+    """Return the converter for a scan and some roots. What it has against a root is reported at that root."""
+    try:
+        for index, root in roots.items():
+            scan.add(root, f"<{index}>")
+        return Converter(scan, variable)
+    except (TypeError, ValueError) as error:
+        label = re.search(r"<(\d+)>", str(error))
+        index = int(label[1]) if label else next(iter(roots), 0)
+        raise formulas.source.error(formulas.rows[index].position, re.sub(r"<\d+>", "this", str(error))) from None
+
+
 def evaluate(
-    formulas: Formulas, indices: Sequence[int], variable: str, known: dict[str, Scalar], parameters: Sequence[str] = ()
+    formulas: Formulas,
+    indices: Sequence[int],
+    variables: Sequence[str],
+    known: dict[str, Scalar],
+    parameters: Sequence[str] = (),
 ) -> tuple[Converter, list[Scalar]]:
-    """Return a converter and the values of some rows in its flattened field; ``known`` gives values to symbols."""
+    """
+    Return a converter for the first variable, and the values of some rows in its flattened field.
+
+    ``known`` gives values to symbols.
+    """
     rows, scan = formulas.rows, Scan()
     for name, value in known.items():
         scan.add(value, name)
-    needed = formulas.needed(indices, skipping="root")
     scan.ordered += parameters
-    scan.symbols += sorted({*parameters, *(name for i in indices for name in rows[i].symbols)} - set(known))
-    roots = {}
-    for index in (i for i in needed if rows[i].kind == "root"):
-        row = rows[index]
-        if variable in row.symbols or row.symbols & set(known):
-            raise formulas.source.error(
-                row.position,
-                f"a root of an expression in {min(row.symbols & {variable, *known})} is not a rational function",
-            )
-        [roots[index]] = formulas.evaluate(
-            [index], lambda i: SR(rows[i].value) if rows[i].kind == "number" else SR.var(rows[i].value), False
-        )
-        scan.add(roots[index], str(formulas.source.error(row.position, "this root")))
-    _check_degree(formulas, list(roots))
-    converter = Converter(scan, variable)
+    scan.symbols += sorted({*parameters, *formulas.symbols(indices)} - set(known))
+    roots = {i: formulas.symbolic(i) for i in _roots(formulas, indices, {*variables, *known})}
+    converter = _converter(formulas, scan, roots, variables[0])
+    field, expressions = converter.flat.field, {id(rows[i]): root for i, root in roots.items()}
 
-    def leaf(index: int) -> Scalar:
-        row = rows[index]
+    def leaf(row: Row) -> Scalar:
         if row.kind == "number":
-            return converter.flat.field(row.value)
-        if row.kind == "root" or row.value in known:
-            return converter.flat.element(
-                converter.function(roots[index] if row.kind == "root" else known[row.value], "a root")
-            )
-        return converter.flat.field(converter.symbol(row.value))
+            return field(row.value)
+        if row.kind == "symbol" and row.value not in known:
+            return field(converter.symbol(row.value))
+        value = known[row.value] if row.kind == "symbol" else expressions[id(row)]
+        try:
+            return converter.flat.element(converter.function(value, "this"))
+        except (ValueError, ZeroDivisionError):
+            raise formulas.division_error(row) from None
 
-    return converter, formulas.evaluate(list(indices), leaf, True)
+    def constant(row: Row) -> Polynomial:
+        value = leaf(row)
+        return value.numerator() * ~value.denominator().lc()
+
+    numbers = field.ring().base_ring()
+    is_numeric = not any(rows[i].symbols for i in roots) and fields.is_number_field(numbers) and numbers.is_absolute()
+    if is_numeric:
+        return converter, Quotients(formulas, field, constant).evaluate(indices)
+    return converter, formulas.evaluate(indices, leaf, ["root"])
+
+
+def is_rational(formulas: Formulas, indices: Sequence[int]) -> bool:
+    """Return whether some rows are free of roots."""
+    rows = formulas.rows
+    return not any(row.kind in _ROOTS for row in rows) or not any(
+        rows[i].kind in _ROOTS for i in formulas.needed(indices)
+    )
 
 
 def without_needless_roots(values: list[Scalar]) -> list[Scalar] | None:

@@ -5,9 +5,11 @@ from __future__ import annotations
 import codecs
 import re
 from bisect import bisect_right
+from collections.abc import Iterable, Mapping
 
 from ...errors import LimitError, ParseError
 from ...support.settings import limits
+from .dialects import Dialect
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,8 +28,24 @@ _LOOK_ALIKES = str.maketrans(
         "\N{SUBSTITUTE}": " ",
     }
 )
+_OPERATORS = {
+    r"\[LeftAssociation]": "<|",
+    r"\[RightAssociation]": "|>",
+    r"\[Rule]": "->",
+    r"\[Equal]": "==",
+    r"\[Times]": "*",
+    r"\[InvisibleSpace]": " ",
+    "\uf113": "<|",
+    "\uf114": "|>",
+    "\uf522": "->",
+    "\N{RIGHTWARDS ARROW}": "->",
+}
 # A number that is continued may be indented on the next line.
-_SKIPPED = re.compile(r"\(\*|(?<=\d)\\[ \t]*\n[ \t]*(?=\d)|\\[ \t]*\n|#[^\n]*|^[ \t]*%[^\n]*", re.MULTILINE)
+_CONTINUATION = r"(?<=\d)\\[ \t]*\n[ \t]*(?=\d)|\\[ \t]*\n"
+_STRING = r'"(?:[^"\\]|\\[\s\S])*"'
+_MARGIN_NOTE = r"#|^[ \t]*%(?!\d)"
+"""Outside all brackets, this starts a comment in every dialect."""
+_CANDIDATE = r'[(\\"#%/\-\u2192\uf113\uf114\uf522]'
 _COMMENT_BRACKET = re.compile(r"\(\*|\*\)")
 
 
@@ -42,25 +60,74 @@ def decode(data: bytes) -> str:
     return data.decode(encoding or "utf-8-sig", errors="replace")
 
 
-class Source:
-    """``text`` is the input with a space for each comment, and continued lines joined; ``comments`` are their texts."""
+def depth_change(code: str) -> int:
+    """Return how many more brackets open than close."""
+    return sum(map(code.count, "([{")) - sum(map(code.count, ")]}"))
 
-    def __init__(self, original: str) -> None:
+
+def _skipped(dialect: Dialect, spellings: Iterable[str]) -> re.Pattern[str]:
+    """Return the pattern of all that does not go into the text as it stands."""
+    replaced = [re.escape(operator) for operator in _OPERATORS]
+    for spelling in sorted(spellings, key=len, reverse=True):
+        replaced.append(rf"(?<![\w$]){re.escape(spelling)}(?![\w$])")
+    kinds = {
+        "nested": r"\(\*",
+        "continuation": _CONTINUATION,
+        "string": _STRING,
+        "comment": dialect.comment,
+        "margin": _MARGIN_NOTE,
+        "replaced": "|".join(replaced),
+    }
+    pattern = "|".join(f"(?P<{kind}>{part})" for kind, part in kinds.items())
+    # One look at the first characters saves trying every alternative at every position.
+    guard = "" if len(replaced) > len(_OPERATORS) else rf"(?={_CANDIDATE}|^)"
+    return re.compile(f"{guard}(?:{pattern})", re.MULTILINE)
+
+
+class Source:
+    """
+    ``text`` is the input with a space for each comment, and continued lines joined; ``comments`` are their texts.
+
+    Strings that are no names are emptied, and each key of ``spellings`` gives way to its value.
+    """
+
+    def __init__(self, original: str, dialect: Dialect, spellings: Mapping[str, str] | None = None) -> None:
         limits.check("file_size", len(original), "the length of the text")
         self._original = original = re.sub(r"\r\n?", "\n", original.removeprefix("\N{BYTE ORDER MARK}"))
+        self.dialect = dialect
         self.comments: list[str] = []
+        self._replacements = {**_OPERATORS, **(spellings or {})}
         self._starts, self._origins = [0], [0]
-        pieces, position, length = [], 0, 0
-        while match := _SKIPPED.search(original, position):
-            end = self._comment_end(match.start()) if match[0] == "(*" else match.end()
-            is_comment = not match[0].startswith("\\")
-            if is_comment:
-                self.comments.append(original[match.start() : end].removeprefix("(*").removesuffix("*)").strip())
-            pieces.append(original[position : match.start()] + (" " if is_comment else ""))
-            position, length = end, length + len(pieces[-1])
+        skipped = _skipped(dialect, spellings or ())
+        pieces, position, length, depth = [], 0, 0, 0
+        while match := skipped.search(original, position):
+            code = original[position : match.start()]
+            depth += depth_change(code)
+            replacement, position = self._replacement(match, is_inside=depth > 0)
+            pieces.append(code + replacement)
+            length += len(pieces[-1])
             self._starts.append(length)
             self._origins.append(position)
         self.text = ("".join(pieces) + original[position:]).translate(_LOOK_ALIKES)
+
+    def _replacement(self, match: re.Match[str], is_inside: bool) -> tuple[str, int]:
+        """Return what stands for a match in ``text``, and where the input goes on."""
+        kind, end = match.lastgroup, match.end()
+        if kind == "continuation":
+            return "", end
+        if kind == "string":
+            return match[0] if re.fullmatch(r'"(?:\w|\\\[\w+\])*"', match[0]) else '""', end
+        if kind == "replaced":
+            return self._replacements[match[0]], end
+        if kind == "margin" and is_inside:
+            return match[0], end
+        if kind == "margin":
+            line_end = self._original.find("\n", end)
+            end = len(self._original) if line_end < 0 else line_end
+        if kind == "nested":
+            end = self._comment_end(match.start())
+        self.comments.append(self._original[match.start() : end].removeprefix("(*").removesuffix("*)").strip())
+        return " ", end
 
     def _comment_end(self, start: int) -> int:
         depth = 0

@@ -3,9 +3,15 @@ r"""The equations `\partial Y / \partial x_i = A_i Y` as exact matrices, and wha
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property
-from itertools import combinations
-from typing import TypeAlias
+from itertools import combinations, count
+from random import SystemRandom
+from typing import Any, TypeAlias
+
+from sage.matrix.constructor import matrix as sage_matrix
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
 
 from ....algebra import fields, matrices
 from ....algebra.fields import functions
@@ -20,6 +26,9 @@ from ....support.settings import limits
 
 Truncation: TypeAlias = tuple[int, tuple[int, ...]]
 """The total degree below which the `x_i^{p_i+1} A_i` are known, and the `p_i`, which these terms may not show."""
+
+_EXACT_TERMS = 500
+"""Up to this many terms in all entries, integrability is decided exactly."""
 
 
 def entry_label(name: str, row: int, column: int) -> str:
@@ -54,11 +63,32 @@ class Connection:
 
     @cached_property
     def curved_pair(self) -> tuple[str, str] | None:
-        """The first two variables whose integrability condition fails."""
-        for i, j in combinations(range(len(self.components)), 2):
+        r"""
+        The first two variables whose integrability condition fails.
+
+        Large matrices over ``QQ`` and parameters are compared at a random point modulo a random prime of 128 bits.
+        A failure found so is certain. One is missed with a probability below `(d + b) / 2^{126}`, where `d` is the
+        degree of the condition, cleared of denominators, and `b` the bit length of its coefficients.
+        """
+        pairs = list(combinations(range(len(self.components)), 2))
+        if pairs and self._is_large_and_rational():
+            # If the point is a pole, the exact comparison decides.
+            with suppress(ZeroDivisionError):
+                sample = _Sample(self)
+                return next(
+                    ((self.space.names[i], self.space.names[j]) for i, j in pairs if sample.is_curved(i, j)), None
+                )
+        for i, j in pairs:
             if self.residual(self.components[j], i) - self.residual(self.components[i], j):
                 return self.space.names[i], self.space.names[j]
         return None
+
+    def _is_large_and_rational(self) -> bool:
+        field = self.space.field
+        if not fields.is_parameter_field(field) or field.base_ring() is not QQ:
+            return False
+        terms = (f.numerator().number_of_terms() + f.denominator().number_of_terms() for f in self.entries() if f)
+        return bool(sum(terms) > _EXACT_TERMS)
 
     def require_integrable(self, what: str = "the system is not integrable") -> None:
         """Raise :class:`NotIntegrableError` unless all integrability conditions hold."""
@@ -186,6 +216,48 @@ class Connection:
             lowest.append({without(k, i): c for k, c in denominator.items() if k[i] == pole})
         points = integer_points(len(self.components) - 1)
         return self.on_line(i, next(p for p in points if all(value_at(terms, p) for terms in lowest)))
+
+
+class _Sample:
+    """The matrices of a connection, and their derivatives, at a random point modulo a random prime."""
+
+    def __init__(self, connection: Connection) -> None:
+        generator, ring = SystemRandom(), connection.space.field.ring()
+        candidates = (ZZ(generator.randrange(2**127, 2**128)) for _ in count())
+        self._prime = next(p for p in candidates if p.is_pseudoprime() and p.is_prime())
+        self._point = [QQ(generator.randrange(2**128)) for _ in ring.gens()]
+        self._variables = ring.gens()[-len(connection.components) :]
+        self._size = connection.size
+        self._entries: list[dict[tuple[int, int], Any]] = []
+        for component in connection.components:
+            rows = component.entries()
+            parts = {(i, j): (rows[i][j].numerator(), rows[i][j].denominator()) for i, j in component.support()}
+            self._entries.append({place: (n, d, self._at(n), self._inverse(d)) for place, (n, d) in parts.items()})
+
+    def _at(self, polynomial: Any) -> Any:
+        return QQ(polynomial(*self._point)) % self._prime
+
+    def _inverse(self, polynomial: Any) -> Any:
+        return self._at(polynomial).inverse_mod(self._prime)
+
+    def _matrix(self, entries: dict[tuple[int, int], Any]) -> Any:
+        return sage_matrix(ZZ, self._size, {place: c % self._prime for place, c in entries.items()}, sparse=False)
+
+    def _value(self, i: int) -> Any:
+        return self._matrix({place: top * inverse for place, (_, _, top, inverse) in self._entries[i].items()})
+
+    def _derivative(self, i: int, j: int) -> Any:
+        """Return the derivative of `A_i` in `x_j`."""
+        x, entries = self._variables[j], {}
+        for place, (n, d, top, inverse) in self._entries[i].items():
+            entries[place] = (self._at(n.derivative(x)) - top * inverse * self._at(d.derivative(x))) * inverse
+        return self._matrix(entries)
+
+    def is_curved(self, i: int, j: int) -> bool:
+        """Return whether the condition on two variables fails here."""
+        first, second = self._value(i), self._value(j)
+        curvature = first * second - second * first - self._derivative(j, i) + self._derivative(i, j)
+        return any(c % self._prime for c in curvature.list())
 
 
 def connection_of(space: RationalFunctions, size: int, flat: Sequence[Function]) -> Connection:
