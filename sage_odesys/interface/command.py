@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 import sys
 from collections.abc import Sequence
 from contextlib import nullcontext
@@ -26,6 +27,13 @@ class _Parser(argparse.ArgumentParser):
         self.exit(USAGE, f"odesys: {message} (see odesys --help)\n")
 
 
+def _assignment(text: str) -> tuple[str, str]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    if not (name and value):
+        raise argparse.ArgumentTypeError(f"expected NAME=VALUE, such as d=4-2*eps, not {text!r}")
+    return name, value
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="odesys",
@@ -33,7 +41,7 @@ def _parser() -> argparse.ArgumentParser:
         epilog="Exit status: 1 for a bad file or a failed computation, 2 for bad options, 124 on timeout.",
     )
     parser.add_argument(
-        "file", metavar="FILE", help="a Mathematica list, a Maple matrix or a symbolic MatrixMarket file"
+        "file", metavar="FILE", help="a matrix of Mathematica, Maple, Maxima or Macaulay2, or a MatrixMarket file"
     )
     tasks = parser.add_mutually_exclusive_group()
     for task, words in (
@@ -50,6 +58,16 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--order", type=int, metavar="N", help="the number of terms of formal solutions (default 6)")
     parser.add_argument("--variable", metavar="NAME", help="the variable, or several with commas (default x)")
+    parser.add_argument("--name", help="which of several assignments in the file holds the system")
+    parser.add_argument(
+        "--set",
+        action="append",
+        type=_assignment,
+        default=[],
+        metavar="NAME=VALUE",
+        help="give a parameter a value, as in d=4-2*eps; may be repeated",
+    )
+    parser.add_argument("--dlog", action="store_true", help="the matrix holds logarithms; take its derivative")
     parser.add_argument("--format", choices=("text", "latex", "mathematica", "maple"), default="text")
     parser.add_argument("--timeout", type=float, metavar="SECONDS", help="give up after this long")
     parser.add_argument("--progress", action="store_true", help="show progress bars")
@@ -66,6 +84,8 @@ def _point(text: str, variable: str) -> Any:
 
 
 def _compute(system: Any, options: argparse.Namespace) -> Any:
+    if isinstance(system, PfaffianSystem) and len(system.variables()) == 1 and options.task is None:
+        system = system.associated_system(0)
     is_pfaffian = isinstance(system, PfaffianSystem)
     if options.task is None and is_pfaffian:
         raise ValueError("the file holds a system in several variables; choose --formal, --rational or --exponential")
@@ -81,10 +101,16 @@ def _compute(system: Any, options: argparse.Namespace) -> Any:
 
 def _run(options: argparse.Namespace) -> str:
     with progress_bar() if options.progress else nullcontext():
-        result = _compute(read_system(options.file, options.variable), options)
+        system = read_system(options.file, options.variable, options.name, dict(options.set), options.dlog)
+        result = _compute(system, options)
     if options.format in ("text", "latex"):
         return str(latex(result)) if options.format == "latex" else repr(result)
     return export(result, options.format == "mathematica")
+
+
+def _with_options(message: str) -> str:
+    """Return a message of the reader with the options of the command in place of its arguments."""
+    return re.sub(r"\b(variable|name|dlog)=(?:True)?", r"--\1", message)
 
 
 def _fail(message: str, status: int) -> int:
@@ -100,6 +126,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options.task = "formal"
     if options.task != "formal" and (options.at is not None or options.order is not None):
         parser.error("--at and --order belong to --formal")
+    if len(dict(options.set)) < len(options.set):
+        parser.error("--set gives a name two values")
     if options.timeout is not None and not 0 < options.timeout < 10**8:
         parser.error("--timeout needs a positive number of seconds")
     try:
@@ -117,5 +145,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         return _fail(f"{error.filename or 'output'}: {error.strerror}", FAILED)
     except (OdesysError, ValueError, TypeError) as error:
-        return _fail(f"{options.file}: {error}", FAILED)
+        return _fail(f"{options.file}: {_with_options(str(error))}", FAILED)
     return 0

@@ -87,4 +87,7 @@ def export(result: Any, mathematica: bool) -> str:
         legend, body = _exponential(writer, result)
     else:
         legend, body = _formal(writer, result)
-    return writer.statement([legend, *writer.definitions], body)
+    comments = [legend, *(f"{spelling} is the symbol {name}" for spelling, name in writer.renamed.items())]
+    if writer.extensions:
+        comments.append("a root that the system itself does not contain stands for each of its conjugates")
+    return writer.statement(comments, body)

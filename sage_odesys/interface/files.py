@@ -13,7 +13,7 @@ from sage.rings.rational_field import QQ
 
 from ..algebra.types import Scalar
 from ..errors import ParseError
-from ..families.first_order.element import LinearDifferentialSystem
+from ..families.first_order.element import LinearDifferentialSystem, system_at
 from ..families.pfaffian import PfaffianSystem
 from ..families.pfaffian.algorithms.connection import connection_of
 from ..families.pfaffian.element import PfaffianSystems
@@ -23,9 +23,9 @@ from ..io.text.calculus import derivatives
 from ..io.text.dialects import MATHEMATICA
 from ..io.text.formulas import Formulas
 from ..io.text.grammar import Parser
-from ..io.text.layouts import Layout, layout_of
+from ..io.text.layouts import Layout, at_a_glance, layout_of
 from ..io.text.matrix_market import matrix_market_layout
-from ..io.text.names import sage_name
+from ..io.text.names import looks_like_constant, sage_name
 from ..io.text.nodes import scalar
 from ..io.text.quotients import Quotients
 from ..io.text.scope import Scope
@@ -80,6 +80,8 @@ def _scope(source: Source, substitute: Any, dlog: bool) -> Scope:
     scope.has_logarithms = dlog
     if substitute is not None and not isinstance(substitute, Mapping):
         raise TypeError(f"substitute must be a dictionary such as {{'d': '4 - 2*eps'}}, not {substitute!r}")
+    if substitute and (notes.notes(source, "constant") or any(map(looks_like_constant, scope.literal))):
+        raise ValueError("the comments of this text define constants; read it as it is, and then call subs()")
     for symbol, value in (substitute or {}).items():
         name = _name(scope, symbol)
         scope.substitutes[name] = _substitute(scope.formulas, name, value)
@@ -94,12 +96,13 @@ def _layout(scope: Scope, name: str | None) -> Layout:
     return matrix_market_layout(scope)
 
 
-def _variables(layout: Layout, symbols: list[str], recorded: list[str], given: list[str]) -> list[str]:
+def _variables(
+    count: int, keys: list[str] | None, symbols: list[str], recorded: list[str], given: list[str]
+) -> list[str]:
     """Return the variables: those that the text names, or else the given ones, or else the evident ones."""
-    count = len(layout.matrices)
-    if layout.keys and not set(given) <= set(layout.keys):
-        raise ValueError(f"the text has matrices for {', '.join(layout.keys)}, not for {', '.join(given)}")
-    names = recorded if layout.keys or (len(given) < count and set(given) <= set(recorded)) else given
+    if keys and not set(given) <= set(keys):
+        raise ValueError(f"the text has matrices for {', '.join(keys)}, not for {', '.join(given)}")
+    names = recorded if keys or (len(given) < count and set(given) <= set(recorded)) else given
     if not names or (count > 1 and len(names) == 1):
         names = symbols if len(symbols) == count > 1 and _REGULATORS.isdisjoint(symbols) else ["x"]
     found = ", ".join(symbols)
@@ -138,10 +141,15 @@ def _system(formulas: Formulas, layout: Layout, names: list[str], known: dict[st
     distinct = list(dict.fromkeys(indices))
     converter, values = reading.evaluate(formulas, distinct, names, known)
     lowered = None if known else reading.without_needless_roots(values)
-    if lowered is None and not layout.is_family:
+    is_converted = lowered is None and not layout.is_family
+    if is_converted:
         values = [converter.flat.function(value) for value in values]
     by_index = dict(zip(distinct, lowered or values, strict=True))
     flat = [by_index[index] for index in indices]
+    if is_converted:
+        return system_at(
+            None, shapes.as_rows(flat, layout.size), flat[area:] or [converter.rational.zero()] * layout.size
+        )
     constructor: Any = PfaffianSystem if layout.is_family else LinearDifferentialSystem
     if layout.is_family:
         return constructor([shapes.as_rows(flat[k * area :], layout.size) for k in range(len(names))], names, check)
@@ -198,19 +206,19 @@ def parse_system(
     source = notes.source_of(text)
     scope = _scope(source, substitute, dlog)
     given = [] if variable is None else _names(scope, variable)
+    if not (given or substitute or name or notes.format_of(source)) and (glimpse := at_a_glance(source)):
+        _variables(glimpse[0], None, glimpse[1], [], [])
     formulas, layout, known = scope.formulas, _layout(scope, name), reading.generators(source)
     symbols = sorted(formulas.symbols(layout.entries()) - set(known))
     if stray := [formulas.symbol(symbol, 0) for symbol in symbols if not symbol.isidentifier()]:
         raise source.error(formulas.rows[stray[0]].position, "a slot or an unknown function cannot stand in an entry")
     recorded = layout.keys or [name for note in notes.notes(source, "variables") for name in _names(scope, note)]
     _check_substitutes(scope, given or recorded or ["x"], symbols)
-    if known and scope.substitutes:
-        raise ValueError("the comments of this text define algebraic constants; read it first, and substitute then")
     if dlog and (layout.is_family or layout.rhs):
         raise ValueError("a dlog form is one matrix, for all variables")
     if dlog and len(given) > 1:
         layout = replace(layout, matrices=layout.matrices * len(given), is_family=True)
-    names = _variables(layout, symbols, recorded, given)
+    names = _variables(len(layout.matrices), layout.keys, symbols, recorded, given)
     if dlog:
         layout = replace(layout, matrices=[derivatives(formulas, layout.matrices[0], name) for name in names])
     return _system(formulas, layout, names, known, check)

@@ -57,7 +57,7 @@ def test_exported_functions_and_tables(run):
         '{{Infinity, "irregular", 2, 3/2, {{1, 2, -2/3*t^(-3), 1, {-1/4}}}}}\n'
     )
     waves = run("{{0, 1}, {-1, 0}}", "--exponential", "--format", "maple")[1]
-    assert waves.endswith("# constant a is a root in a of a^2 + 1\n[[a, [[1, a]]]];\n")
+    assert waves.endswith("each of its conjugates\n[[RootOf(_Z^2 + 1), [[1, RootOf(_Z^2 + 1)]]]];\n")
     assert run("{{{0}}, {1/x}}", "--rational", "--format", "mathematica")[1].endswith("{{},\n{{1}}}\n")
 
 
@@ -72,6 +72,11 @@ def test_exported_functions_and_tables(run):
         (AIRY, ["--order", "0"], 1, "order must be positive"),
         (AIRY, ["--order", "many"], 2, "invalid int"),
         (AIRY, ["--rational", "--at", "0"], 2, "belong to --formal"),
+        ("A = {{x}}; B = {{1}}", [], 1, "assigns A, B; choose one with --name"),
+        ("{{Log[x]}}", [], 1, "--dlog reads"),
+        ("{{d/x}}", ["--set", "d"], 2, "expected NAME=VALUE"),
+        ("{{d/x}}", ["--set", "d=1", "--set", "d=2"], 2, "two values"),
+        ("{{d/x}}", ["--set", "d=0.5"], 1, "floating-point"),
         (AIRY, ["--timeout", "0"], 2, "positive"),
         (
             "{{1, 1/(1 - x)}, {x, 1/(3*x)}}",
@@ -86,6 +91,24 @@ def test_an_error_is_one_line(run, text, options, status, message):
     assert (found, out, error.count("\n")) == (status, "", 1)
     assert error.startswith("odesys: ")
     assert message in error
+
+
+def test_names_values_and_forms(run):
+    table = run("{{(4 - 2 eps)/x}}")
+    assert table[0] == 0
+    assert run("A = {{1}};\nB = {{d/(m x)}};", "--name", "B", "--set", "d=4-2*eps", "--set", "m = 1") == table
+    assert run("{{(4 - 2 eps) Log[x]}}", "--dlog") == table
+    assert run("aFull = {{{(4 - 2 eps)/x}}}") == table
+
+
+def test_exports_leave_no_symbol_with_another_meaning(run):
+    assert (
+        "{{Sqrt[k + 1], {{1, Sqrt[k + 1]}}}}"
+        in run("{{0, 1}, {k + 1, 0 x}}", "--exponential", "--format", "mathematica")[1]
+    )
+    assert "{{Root[#^2 + 1 &, 1], " in run("{{1/(x^2 + 1)}}", "--format", "mathematica")[1]
+    text = run("{{gamma/x}}", "--formal", "--format", "maple")[1]
+    assert text.endswith("# gamma_ is the symbol gamma\n[[x^(gamma_)]];\n")
 
 
 def test_help_and_a_missing_file(run, tmp_path, capsys):

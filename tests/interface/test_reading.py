@@ -170,7 +170,7 @@ def test_the_variable():
         (ARRAY + "1 1\nx\n1\n", 4, 1, "expected 1 entries"),
         (ARRAY + "1 2\nx\n1\n", 2, 1, "not square"),
         (ARRAY + "1 1\nx +* 1\n", 3, 4, "unexpected"),
-        (ARRAY.replace("general", "symmetric") + "1 1\nx\n", 1, 1, "general"),
+        (ARRAY.replace("general", "banded") + "1 1\nx\n", 1, 1, "general"),
     ],
 )
 def test_errors_have_a_position_and_a_cause(text, line, column, cause):

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from . import arrays, nodes, roots
 from .dialects import MACAULAY2, MATHEMATICA, MAXIMA, words
 from .formulas import Formulas
-from .names import GREEK
 from .nodes import Formula, Relation, scalar
 from .scope import Scope
+from .vocabulary import may_be_built_in
 
 DISPLAYS = words("MatrixForm TableForm InputForm FullForm StandardForm TraditionalForm Normal")
 """Heads of Mathematica that leave a matrix as it is."""
@@ -20,28 +20,22 @@ _FUNCTIONS = re.compile(
     r"(arc|a)?(sin|cos|tan|cot|sec|csc)h?|sqrt|exp|log|ln|abs|surd|rootof|erf|polylog|dilog|factorial|binomial|order",
     re.IGNORECASE,
 )
-_CAPITAL_LETTERS = {letter.capitalize() for letter in GREEK.split()} - {"Beta", "Gamma", "Zeta", "Pi"}
 
 
 class Call(NamedTuple):
-    """A ``head``, which is a spelling or a value, with its arguments. ``is_primed`` is for ``f'[x]``."""
+    """A ``head``, which is a spelling or a value, and its arguments from ``bracket`` on; ``f'[x]`` is primed."""
 
     head: Any
     arguments: Sequence[Any]
     opening: str
     position: int
+    bracket: int
     is_primed: bool
 
 
 def is_function(spelling: str) -> bool:
     """Return whether a name is that of a well-known function, in any program."""
     return bool(_FUNCTIONS.fullmatch(spelling))
-
-
-def may_be_built_in(spelling: str) -> bool:
-    """Return whether Mathematica may have a meaning for a name. All its own start with a capital."""
-    is_word = len(spelling) > 2 and spelling.isalpha() and spelling[0].isupper() and spelling not in _CAPITAL_LETTERS
-    return is_word or spelling in words("C D E I K N O Do If Im In On Or Pi Re Up Log2 Log10")
 
 
 def power(formulas: Formulas, base: Any, exponent: Any, position: int) -> int:
@@ -196,6 +190,10 @@ def applied(scope: Scope, call: Call, has_unknowns: bool) -> Any:
         return formulas.log(scalar(formulas, _arguments(formulas, call, 1)[0]), position)
     if spelling == "Subscript" and is_mathematica:
         return _subscripted(scope, call)
+    if spelling == "Derivative[1]" and has_unknowns:
+        return Relation("'", _arguments(formulas, call, 1)[0], None, position)
+    if isinstance(call.head, Relation) and call.head.operator == "'":
+        call = call._replace(head=scalar(formulas, call.head.left, "an unknown"), is_primed=True)
     if spelling == "D" and has_unknowns:
         return _derivative(formulas, call)
     if spelling and (rule := _rule_for(formulas, call)):
@@ -206,7 +204,9 @@ def applied(scope: Scope, call: Call, has_unknowns: bool) -> Any:
     variable = nodes.name_in(formulas, call.arguments[0]) if len(call.arguments) == 1 else None
     if name and has_unknowns and variable and variable.isidentifier():
         return formulas.symbol(unknown(name, variable, call.is_primed), position)
-    raise formulas.source.error(position, _refusal(call, spelling or name or "this"))
+    raise formulas.source.error(
+        position, _refusal(call, spelling or formulas.source.text[position : call.bracket].strip()[:40])
+    )
 
 
 def _refusal(call: Call, shown: str) -> str:

@@ -33,7 +33,7 @@ class Dialect:
     constants: frozenset[str]
     imaginary_unit: str = "I"
     assignment: str = ":?=(?!=)"
-    terminator: str = ";|(?<!:):(?![=>:-])"
+    terminator: str = ";|:(?<!::)(?![=>:-])"
     lines_end_statements: bool = False
     chains_powers: bool = False
 

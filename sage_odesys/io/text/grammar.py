@@ -54,6 +54,11 @@ class Parser:
             text, position = token[kind], token.start(kind)
             if kind == "operator":
                 items.append((text, text, position))
+            elif kind == "enclosed":
+                item = "value", self._runs.row(text, position), position - 1
+                if head := self._head(items, "("):
+                    item = self._closed(_Bracket("(", position - 1, head, items), [item, ("end", ")", token.end())])
+                items.append(item)
             elif kind == "run":
                 items.append(("value", self._runs.row(text, position), position))
             elif kind == "further":
@@ -161,7 +166,7 @@ class Parser:
         if head is not None:
             if opening == "{":
                 values = [nodes.group(formulas, values, position)]
-            call = Call(head[1], values, opening, head[2], head[0] == "'")
+            call = Call(head[1], values, opening, head[2], position, head[0] == "'")
             return "value", applied(self._scope, call, self._has_unknowns), head[2]
         if opening == "<":
             return "value", arrays.angle_brackets(formulas, values, separators, position), position
@@ -260,7 +265,7 @@ class Parser:
         """Return an operand with its exponents, and the index of the next item."""
         value = self._operand(items[i])
         i += 1
-        tower = []
+        tower: list[tuple[Any, int, int, bool]] = []
         while items[i][0] in ("^", "**"):
             if (tower and not self._dialect.chains_powers) or (items[i][0] == "**" and self._dialect is MACAULAY2):
                 raise self._source.error(items[i][2], f"this is no plain power in {self._dialect.name}; use (a^b)^c")

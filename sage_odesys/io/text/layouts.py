@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from .calculus import linear_form
 from .formulas import Formulas
+from .names import sage_name
 from .nodes import Group, Relation, members, name_in, scalar
+from .source import Source
+
+_LONG = 50_000
+_PLAIN_LISTS = re.compile(r"\s*(?:\w+\s*=\s*)?(\{[-+*/^(){},\sA-Za-z0-9]*)(?:;\s*)?")
 
 
 @dataclass(frozen=True)
@@ -128,3 +134,19 @@ def layout_of(formulas: Formulas, top: Any) -> Layout:
         if len(matrix) != size**2:
             raise formulas.source.error(value.position, f"this matrix does not have the size of the first, {size}")
     return Layout(size, matrices, True, keys)
+
+
+def at_a_glance(source: Source) -> tuple[int, list[str]] | None:
+    """
+    Return the number of matrices and the symbols of a long text of plain lists, without parsing it.
+
+    That is enough to tell at once that its variables must be named. One matrix in ``x`` gives ``None``.
+    """
+    if len(source.text) < _LONG:
+        return None
+    count = len(re.findall(r"\{\s*\{", source.text))
+    if (count == 1 and re.search(r"x\b(?<!\wx)", source.text)) or not (match := _PLAIN_LISTS.fullmatch(source.text)):
+        return None
+    is_family = re.match(r"(?:\{\s*){3}", match[1]) and not re.search(r"\}\s*[-+*/(]", match[1])
+    names = set(map(sage_name, set(re.findall(r"[A-Za-z]\w*", match[1])))) - {"I", "sqrt", "Sqrt", "GoldenRatio"}
+    return (count, sorted(names)) if count == 1 or is_family else None

@@ -28,7 +28,7 @@ class Group(NamedTuple):
 
 
 class Relation(NamedTuple):
-    """Two things with ``->``, ``=``, ``==`` or ``..`` between them; or a pure function, ``left &``."""
+    """Two things with ``->``, ``=``, ``==`` or ``..`` between them; or ``left &``, or ``left'``."""
 
     operator: str
     left: Any

@@ -10,6 +10,7 @@ from __future__ import annotations
 import operator
 from collections import Counter
 from collections.abc import Callable, Sequence
+from math import lcm
 from typing import Any, NamedTuple
 
 from sage.rings.rational_field import QQ
@@ -24,10 +25,19 @@ _LEAVES = ("root", "log")
 
 
 class _Quotient(NamedTuple):
-    """A numerator, and the exponents of the factors of the denominator by their numbers."""
+    """
+    The value ``scale * top / bottom``, where ``bottom`` has the exponents of some factors by their numbers.
+
+    The constant ``scale`` keeps fractions out of the coefficients, where they cost a gcd in every operation.
+    """
 
     top: Polynomial
     bottom: Counter[int]
+    scale: Scalar
+
+
+def _as_quotient(value: Any) -> _Quotient:
+    return value if isinstance(value, _Quotient) else _Quotient(value, Counter(), QQ.one())
 
 
 class Quotients:
@@ -58,8 +68,7 @@ class Quotients:
             operands = [self._values[i] for i in row.operands]
             if _Quotient not in map(type, operands):
                 return balanced(operator.add if row.kind == "sum" else operator.mul, operands)
-            quotients = [value if isinstance(value, _Quotient) else _Quotient(value, Counter()) for value in operands]
-            return balanced(self._sum if row.kind == "sum" else _product, quotients)
+            return balanced(self._sum if row.kind == "sum" else _product, list(map(_as_quotient, operands)))
         if row.kind == "polynomial":
             return self._polynomial(row)
         if row.kind == "number":
@@ -90,16 +99,18 @@ class Quotients:
 
     def _power(self, row: Row) -> Any:
         base, k = self._values[row.operands[0]], int(row.value)
+        if k >= 0 and not isinstance(base, _Quotient):
+            return base**k
+        top, bottom, scale = _as_quotient(base)
         if k >= 0:
-            return _Quotient(base.top**k, _scaled(base.bottom, k)) if isinstance(base, _Quotient) else base**k
-        top, bottom = base if isinstance(base, _Quotient) else (base, Counter())
+            return _Quotient(top**k, _scaled(bottom, k), scale**k)
         if not top:
             raise self._formulas.division_error(row)
         unit, factors = self._factorization(row.operands[0])
-        return _Quotient(self._expanded(_scaled(bottom, -k)) * unit**k, _scaled(factors, -k))
+        return _Quotient(self._expanded(_scaled(bottom, -k)), _scaled(factors, -k), (unit * scale) ** k)
 
     def _factorization(self, index: int) -> tuple[Scalar, Counter[int]]:
-        """Return the numerator of a row that is not zero as a constant and monic factors, as far as the text shows."""
+        """Return the numerator of a row that is not zero as a constant and factors, as far as the text shows."""
         if index not in self._factorizations:
             unit, factors = self._ring.base_ring().one(), Counter[int]()
             pending = Counter({index: 1})
@@ -112,8 +123,7 @@ class Quotients:
                     pending[row.operands[0]] += k * int(row.value)
                 else:
                     if i not in self._factorizations:
-                        value = self._values[i]
-                        self._factorizations[i] = self._split(value.top if isinstance(value, _Quotient) else value)
+                        self._factorizations[i] = self._split(_as_quotient(self._values[i]).top)
                     unit *= self._factorizations[i][0] ** k
                     factors.update(_scaled(self._factorizations[i][1], k))
             self._factorizations[index] = unit, factors
@@ -123,15 +133,18 @@ class Quotients:
         degree = polynomial.degree()
         is_small = polynomial.number_of_terms() <= _FACTORED_TERMS and degree <= _FACTORED_DEGREE
         is_factored = degree > 1 and is_small and self._ring.base_ring() is QQ
-        factors = Counter[int]()
+        unit, factors = polynomial.lc(), Counter[int]()
         for factor, k in polynomial.factor() if is_factored else [(polynomial, 1)]:
             if factor.degree() > 0:
-                monic = factor * ~factor.lc()
-                if monic not in self._numbers:
-                    self._numbers[monic] = len(self._factors)
-                    self._factors.append((monic, is_factored or degree == 1))
-                factors[self._numbers[monic]] += int(k)
-        return polynomial.lc(), factors
+                normal = factor * ~factor.lc()
+                if self._ring.base_ring() is QQ:
+                    normal *= lcm(*(int(c.denominator()) for c in normal.coefficients()))
+                if normal not in self._numbers:
+                    self._numbers[normal] = len(self._factors)
+                    self._factors.append((normal, is_factored or degree == 1))
+                factors[self._numbers[normal]] += int(k)
+                unit /= normal.lc() ** k
+        return unit, factors
 
     def _expanded(self, factors: Counter[int]) -> Polynomial:
         key = frozenset(factors.items())
@@ -141,11 +154,15 @@ class Quotients:
 
     def _sum(self, first: _Quotient, second: _Quotient) -> _Quotient:
         common = first.bottom | second.bottom
-        left, right = (value.top * self._expanded(common - value.bottom) for value in (first, second))
-        return _Quotient(left + right, common)
+        is_rational = self._ring.base_ring() is QQ
+        scale = first.scale.gcd(second.scale) if is_rational else QQ.one()
+        left, right = (
+            term.top * (self._expanded(common - term.bottom) * (term.scale / scale)) for term in (first, second)
+        )
+        return _Quotient(left + right, common, scale)
 
     def _reduced(self, value: Any) -> Scalar:
-        top, bottom = value if isinstance(value, _Quotient) else (value, Counter())
+        top, bottom, scale = _as_quotient(value)
         if not top:
             return self._field.zero()
         irreducible = Counter({i: k for i, k in bottom.items() if self._factors[i][1]})
@@ -156,10 +173,12 @@ class Quotients:
                 top //= factor
                 irreducible[i] -= 1
         if not rest.is_one() and (common := top.gcd(rest)).degree() > 0:
-            common *= ~common.lc()
             top, rest = top // common, rest // common
         denominator = self._expanded(+irreducible) * rest
-        return self._field._element_class(self._field, top, denominator, coerce=False, reduce=False)
+        unit = ~denominator.lc()
+        return self._field._element_class(
+            self._field, top * (scale * unit), denominator * unit, coerce=False, reduce=False
+        )
 
 
 def _scaled(factors: Counter[int], k: int) -> Counter[int]:
@@ -168,4 +187,4 @@ def _scaled(factors: Counter[int], k: int) -> Counter[int]:
 
 def _product(first: _Quotient, second: _Quotient) -> _Quotient:
     bottom = first.bottom + second.bottom if first.bottom and second.bottom else first.bottom or second.bottom
-    return _Quotient(first.top * second.top, bottom)
+    return _Quotient(first.top * second.top, bottom, first.scale * second.scale)

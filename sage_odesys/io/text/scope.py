@@ -11,6 +11,8 @@ from .dialects import MAPLE, MAPLE_KEYWORDS, MATHEMATICA, MAXIMA
 from .formulas import Formulas
 from .names import identity, indexed_name, looks_like_constant, sage_name
 
+_NEVER_WRITTEN = {"Pi", "pi", "E", "Infinity", "infinity", "Null"}
+
 
 class Scope:
     """
@@ -18,8 +20,8 @@ class Scope:
 
     ``definitions`` has the values that earlier statements assign, and ``obstacles`` says why a name cannot be used.
     ``substitutes`` has the caller's values, each as a function from a position to a row; ``substituted`` collects
-    those that were used. The names ``literal`` are taken as they stand. In a text that ``is_plain``, no name but
-    ``I`` is a constant.
+    those that were used. The names ``literal`` are taken as they stand. A text that ``is_plain`` has format 1, which
+    wrote symbols such as ``gamma`` as they were.
     """
 
     def __init__(self, formulas: Formulas, literal: Sequence[str] = (), is_plain: bool = False) -> None:
@@ -65,7 +67,7 @@ class Scope:
         formulas, dialect = self.formulas, self.formulas.source.dialect
         if name == dialect.imaginary_unit:
             return formulas.imaginary_unit(position)
-        if self._is_plain and name not in ("Pi", "pi", "Infinity", "infinity"):
+        if self._is_plain and name not in _NEVER_WRITTEN and not name.startswith("%"):
             return None
         if (dialect is MATHEMATICA and name == "GoldenRatio") or (dialect is MAXIMA and name == "%phi"):
             root = formulas.square_root(formulas.number(5, position), position)

@@ -45,7 +45,8 @@ _CONTINUATION = r"(?<=\d)\\[ \t]*\n[ \t]*(?=\d)|\\[ \t]*\n"
 _STRING = r'"(?:[^"\\]|\\[\s\S])*"'
 _MARGIN_NOTE = r"#|^[ \t]*%(?!\d)"
 """Outside all brackets, this starts a comment in every dialect."""
-_CANDIDATE = r'[(\\"#%/\-\u2192\uf113\uf114\uf522]'
+_OPENINGS = ("(*", "/*", "-*", "--", "#", "%", '"', "\\", *_OPERATORS)
+"""Past the last of these, a text has nothing to skip."""
 _COMMENT_BRACKET = re.compile(r"\(\*|\*\)")
 
 
@@ -78,10 +79,7 @@ def _skipped(dialect: Dialect, spellings: Iterable[str]) -> re.Pattern[str]:
         "margin": _MARGIN_NOTE,
         "replaced": "|".join(replaced),
     }
-    pattern = "|".join(f"(?P<{kind}>{part})" for kind, part in kinds.items())
-    # One look at the first characters saves trying every alternative at every position.
-    guard = "" if len(replaced) > len(_OPERATORS) else rf"(?={_CANDIDATE}|^)"
-    return re.compile(f"{guard}(?:{pattern})", re.MULTILINE)
+    return re.compile("|".join(f"(?P<{kind}>{part})" for kind, part in kinds.items()), re.MULTILINE)
 
 
 class Source:
@@ -100,7 +98,8 @@ class Source:
         self._starts, self._origins = [0], [0]
         skipped = _skipped(dialect, spellings or ())
         pieces, position, length, depth = [], 0, 0, 0
-        while match := skipped.search(original, position):
+        last = max(map(original.rfind, [*_OPENINGS, *(spellings or ())]))
+        while position <= last and (match := skipped.search(original, position)):
             code = original[position : match.start()]
             depth += depth_change(code)
             replacement, position = self._replacement(match, is_inside=depth > 0)

@@ -38,7 +38,7 @@ def _spans(source: Source) -> Iterator[tuple[int, int]]:
     text, dialect = source.text, source.dialect
     start = previous = depth = 0
     last = ""
-    for boundary in re.finditer(rf"{dialect.terminator}|\n|\Z", text):
+    for boundary in re.finditer(rf"{dialect.terminator}|\n|\0", text + "\0"):
         code = text[previous : boundary.start()]
         depth += depth_change(code)
         if dialect is MAPLE:
@@ -46,13 +46,15 @@ def _spans(source: Source) -> Iterator[tuple[int, int]]:
         else:
             depth += code.count("<|") - code.count("|>")
         previous, last = boundary.end(), code.rstrip()[-2:] or last
+        if boundary[0] == "\0" and boundary.start() < len(text):
+            continue
         if boundary[0] == "\n":
             is_complete = last == "|>" or not last.endswith(tuple("+-*/^=>,"))
             is_end = depth <= 0 and (
                 is_complete if dialect.lines_end_statements else bool(_LABEL.match(text, previous))
             )
         else:
-            is_end = depth <= 0 or not boundary[0]
+            is_end = depth <= 0 or boundary.start() == len(text)
         if is_end:
             statement = text[start : boundary.start()]
             if statement.strip():

@@ -39,7 +39,7 @@ def token_pattern(dialect: Dialect) -> re.Pattern[str]:
         floating = (
             r"[0-9]+(?:\.(?!\.)[0-9]*|(?=`))(?:`+[0-9.]*)?(?:\*\^-?[0-9]+)?|\.[0-9]+|[0-9]+[eE][0-9]+|1[eE][-+][0-9]+"
         )
-        name = rf"{WORD}(?:`{WORD})*"
+        name = rf"Derivative\[1\]|{WORD}(?:`{WORD})*"
         special = r"(?P<scaled>[0-9]+\*\^[-+]?[0-9]+)|(?P<slot>#1?(?!\w))"
         opening, closing = r"[(\[{]|<\|", r"[)\]}]|\|>"
     else:
@@ -50,7 +50,7 @@ def token_pattern(dialect: Dialect) -> re.Pattern[str]:
     return re.compile(
         rf"(?<=[(\[{{,])\s*(?P<run>[-+]?{_TERM}{_MORE_TERMS})"
         rf"|(?<=[\w)\]])\s*(?P<further>[-+]\s*{_TERM}{_MORE_TERMS})"
-        rf"|\s*(?:(?P<opening>{opening})|(?P<closing>{closing})"
+        rf"|\s*(?:\((?P<enclosed>[-+]?{_TERM}(?:\s*[-+]\s*{_TERM}){{0,300}})\)|(?P<opening>{opening})|(?P<closing>{closing})"
         r"|(?P<operator>->|:>|\*\*|//|==|\.\.|[-+*/^,=&|;'])"
         rf"|(?P<name>{name})|(?P<float>{floating})|{special}|(?P<integer>[0-9]+)"
         r'|(?P<string>"[^"]*")|(?P<other>\S)|(?P<end>\Z))'

@@ -1,8 +1,9 @@
 """
 Formulas and matrices in the syntax of Mathematica or Maple.
 
-Algebraic numbers are written by radicals where that is exact. Any other generator stays a symbol,
-and a comment defines it, as another one names the variables; the reader understands both.
+Everything is written so that it means the same there: generators as radicals or roots of their polynomials,
+constants by that program's names, and symbols under other names if theirs are taken. Comments say what the reader
+needs to build the same field again.
 """
 
 from __future__ import annotations
@@ -16,24 +17,27 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.symbolic.constants import I
-from sage.symbolic.operators import add_vararg, mul_vararg
+from sage.symbolic.function import SymbolicFunction
+from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
 from ...algebra import fields
 from ...algebra.fields.polynomial_terms import exponent_tuple
 from ...algebra.matrices.function_matrices import Rows
-from ...algebra.types import Expression, Field, Scalar
+from ...algebra.types import Expression, Field, Polynomial, Scalar
+from ..constant_names import meaning
 from ..symbolic import by_square_roots, complex_roots, ordered_roots, symbolic_roots
+from .names import identity, looks_like_constant, sage_name
+from .notes import FORMAT
+from .vocabulary import constant_name, free_symbol, function_name
 
+_ARITHMETIC = (add_vararg, mul_vararg, operator.pow)
 FORMATS = {".m": "mathematica", ".wl": "mathematica", ".mpl": "maple", ".mtx": "matrixmarket"}
-_RESERVED = {"I", "Pi", "pi", "sqrt", "Sqrt", "Matrix", "matrix", "Vector", "vector", "Infinity", "infinity", "Null"}
 
 
 def _has_only_radicals(expression: Expression) -> bool:
     if expression.is_numeric():
         return expression.pyobject().parent() not in (QQbar, AA)
-    return expression.operator() in (add_vararg, mul_vararg, operator.pow) and all(
-        map(_has_only_radicals, expression.operands())
-    )
+    return expression.operator() in _ARITHMETIC and all(map(_has_only_radicals, expression.operands()))
 
 
 def _sum(terms: Sequence[str]) -> str:
@@ -54,46 +58,87 @@ def _atom(text: str) -> str:
     return text if text.isalnum() else f"({text})"
 
 
+def _reads_back(name: str, spelling: str) -> bool:
+    """Return whether the reader finds a name from its spelling, without a comment."""
+    is_same = spelling == name and name.isascii() and sage_name(name) == name
+    return name == "lambda_" or (is_same and not looks_like_constant(name))
+
+
+def _radical(field: Field) -> Expression | None:
+    """Return the generator of an embedded number field by radicals, if that is simple."""
+    if fields.is_embedded(field) and _has_only_radicals(radical := symbolic_roots(field)[0]):
+        return radical
+    return None
+
+
 class Writer:
-    """Text for Mathematica, or else for Maple. ``definitions`` collects the generators that have stayed symbols."""
+    """
+    Text for Mathematica, or else for Maple.
+
+    ``spellings`` collects the names in Sage by what was written for them, where the reader would not find them;
+    ``renamed`` is the part of it for free symbols. ``extensions`` are the fields whose generators are among them.
+    """
 
     def __init__(self, mathematica: bool) -> None:
         self.mathematica = mathematica
-        self.definitions: list[str] = []
+        self.spellings: dict[str, str] = {}
+        self.renamed: dict[str, str] = {}
+        self.extensions: list[Field] = []
+        self._names: dict[str, str] = {}
+        self._owners: dict[str, str] = {}
         self._generators: dict[Field, str] = {}
 
     def name(self, name: str) -> str:
-        """Return the spelling of a symbol."""
-        if name == "lambda_":
-            return r"\[Lambda]" if self.mathematica else "lambda"
-        if name in _RESERVED or (self.mathematica and (name == "E" or "_" in name)):
-            raise ValueError(
-                f"{name} cannot be the name of a symbol in {'Mathematica' if self.mathematica else 'Maple'}; rename it"
-            )
-        return name
+        """Return the spelling of a symbol, or of the constant that it stands for."""
+        if name not in self._names:
+            constant = meaning(name)
+            spelling = self._free_symbol(name) if constant is None else self._constant(constant)
+            if not _reads_back(name, spelling):
+                self.spellings[spelling] = name
+            self._names[name] = spelling
+        return self._names[name]
+
+    def _free_symbol(self, name: str) -> str:
+        spelling, program = free_symbol(name, self.mathematica), "Mathematica" if self.mathematica else "Maple"
+        if name == "I":
+            raise ValueError(f"I cannot be the name of a symbol in {program}; rename it")
+        if (other := self._owners.setdefault(identity(spelling), name)) != name:
+            raise ValueError(f"{name} and {other} would both be called {spelling} in {program}; rename one")
+        if spelling != name and name != "lambda_":
+            self.renamed[spelling] = name
+        return spelling
+
+    def _constant(self, constant: Expression) -> str:
+        """Return a constant as a name, a call or a bracket."""
+        text = self.expression(constant)
+        is_root = constant.operator() is operator.pow and text.startswith(("Sqrt[", "sqrt("))
+        return f"({text})" if constant.operator() in _ARITHMETIC and not is_root else text
+
+    def _root(self, field: Field) -> str:
+        """Return a generator that is no radical of numbers. Without an embedding, any root will do for it."""
+        if (constant := meaning(field.variable_names()[0])) is not None:
+            return self._constant(constant)
+        if fields.is_embedded(field):
+            return self._algebraic(complex_roots(field)[0])
+        modulus = fields.modulus_of(field)
+        if fields.has_parameters(field) and modulus.number_of_terms() == 2:
+            radicand, order = self.element(-modulus[0]), modulus.degree()
+            return self._call("sqrt", [radicand]) if order == 2 else f"({_atom(radicand)}^(1/{order}))"
+        text = self._in_the_unknown(modulus)
+        return f"Root[{text} &, 1]" if self.mathematica else f"RootOf({text})"
 
     def _generator(self, field: Field) -> str:
         if field not in self._generators:
-            if fields.is_embedded(field) and _has_only_radicals(radical := symbolic_roots(field)[0]):
+            if (radical := _radical(field)) is not None:
                 self._generators[field] = _atom(self.expression(radical))
-                return self._generators[field]
-            modulus, name = fields.modulus_of(field), field.variable_names()[0]
-            modulus = field.relative_polynomial() if fields.is_number_field(field) else modulus
-            unknown = modulus.variable_name() if fields.is_number_field(field) else name
-            which = (
-                f"root {ordered_roots(modulus).index(complex_roots(field)[0]) + 1}"
-                if fields.is_embedded(field)
-                else "a root"
-            )
-            while name in self._generators.values():
-                name += "1"
-            polynomial, ground = self.element(modulus.change_variable_name(unknown)), fields.ground_of(field)
-            definition = f"constant {name} is {which} in {self.name(unknown)} of {polynomial}"
-            if ground is not QQ:
-                definition += " with parameters " + ", ".join(map(self.name, ground.variable_names()))
-            self.definitions.append(definition)
-            self._generators[field] = self.name(name)
+            else:
+                self._generators[field] = self._root(field)
+                self.spellings[self._generators[field]] = field.variable_names()[0]
+                self.extensions.append(field)
         return self._generators[field]
+
+    def _in_the_unknown(self, polynomial: Polynomial) -> str:
+        return self._polynomial([((k,), c) for k, c in polynomial.dict().items()], ["#" if self.mathematica else "_Z"])
 
     def _polynomial(self, terms: Sequence[tuple[tuple[int, ...], Scalar]], names: Sequence[str]) -> str:
         summands = []
@@ -124,14 +169,17 @@ class Writer:
             [(exponent_tuple(e), c) for e, c in value.dict().items()], [*map(self.name, ring.variable_names())]
         )
 
-    def _call(self, function: str, argument: str) -> str:
-        return f"{function.capitalize()}[{argument}]" if self.mathematica else f"{function}({argument})"
+    def _call(self, function: str, arguments: Sequence[str]) -> str:
+        name, text = function_name(function, len(arguments), self.mathematica), ", ".join(arguments)
+        return f"{name}[{text}]" if self.mathematica else f"{name}({text})"
 
     def _algebraic(self, value: Scalar) -> str:
         """Return a root of a polynomial, singled out by an approximation."""
-        polynomial, approximation = value.minpoly(), value.n(digits=30)
-        near = f"{approximation.real().str(no_sci=2)} + ({approximation.imag().str(no_sci=2)})*I"
-        text = self._polynomial([((k,), c) for k, c in polynomial.dict().items()], ["#" if self.mathematica else "_Z"])
+        # Mathematica looks for the root within the last digit, so all digits must be right.
+        approximation = value.n(digits=60)
+        real, imaginary = (part.str(digits=25, no_sci=2) for part in (approximation.real(), approximation.imag()))
+        near = _sum([text for text, part in ((real, value.real()), (f"{imaginary}*I", value.imag())) if part != 0])
+        text = self._in_the_unknown(value.minpoly())
         return f"Root[{{{text} &, {near}}}]" if self.mathematica else f"RootOf({text}, {near})"
 
     def expression(self, expression: Expression) -> str:
@@ -145,16 +193,19 @@ class Writer:
                 return str(QQ(value)) if value in QQ else self._algebraic(value)
             return self._polynomial([((k,), QQ(c)) for k, c in enumerate((value.real(), value.imag())) if c], [str(I)])
         if operation is None:
-            return self.name(str(expression)) if expression.is_symbol() else str(expression).capitalize()
+            name = str(expression)
+            return self.name(name) if expression.is_symbol() else constant_name(name, self.mathematica)
         texts = [self.expression(operand) for operand in operands]
+        if isinstance(operation, (SymbolicFunction, FDerivativeOperator)):
+            raise ValueError(f"{expression} has an undefined function and cannot be written; use a parameter for it")
         if operation is add_vararg:
             return _sum(texts)
         if operation is mul_vararg:
             texts = texts[-1:] + texts[:-1] if operands[-1].is_numeric() else texts
             return "*".join(text if i == 0 and " " not in text else _factor(text) for i, text in enumerate(texts))
         if operation is operator.pow:
-            return self._call("sqrt", texts[0]) if texts[1] == "1/2" else f"{_atom(texts[0])}^{_atom(texts[1])}"
-        return self._call(str(operation), ", ".join(texts))
+            return self._call("sqrt", texts[:1]) if texts[1] == "1/2" else f"{_atom(texts[0])}^{_atom(texts[1])}"
+        return self._call(str(operation), texts)
 
     def list(self, items: Sequence[str], separator: str = ", ") -> str:
         """Return a list."""
@@ -172,6 +223,43 @@ class Writer:
     def statement(self, comments: Sequence[str], expression: str) -> str:
         """Return an expression, complete for the other program, after some comments."""
         return "\n".join([*map(self.comment, comments), expression if self.mathematica else f"{expression};"])
+
+
+class _NoteWriter(Writer):
+    """Text for the comments, in which every symbol and generator has its name in Sage."""
+
+    def name(self, name: str) -> str:
+        return name
+
+    def _root(self, field: Field) -> str:
+        return field.variable_names()[0]
+
+    def definition(self, field: Field) -> str:
+        """Return the comment that defines the generator of an extension."""
+        name, is_numeric = field.variable_names()[0], fields.is_number_field(field)
+        modulus = field.relative_polynomial() if is_numeric else fields.defining_polynomial(field)
+        which = "a root"
+        if fields.is_embedded(field):
+            which = f"root {ordered_roots(modulus).index(complex_roots(field)[0]) + 1}"
+        text = f"constant {name} is {which} in {modulus.variable_name()} of {self.element(modulus)}"
+        ground = fields.ground_of(field)
+        return text if ground is QQ else f"{text} with parameters {', '.join(ground.variable_names())}"
+
+
+def _notes(writer: Writer, variables: Sequence[str]) -> list[str]:
+    """Return the comments for what a writer has written. They state a format only if the first will not do."""
+    spelt = [writer.name(name) for name in variables]
+    listed = [
+        name if spelling in writer.spellings else spelling for name, spelling in zip(variables, spelt, strict=True)
+    ]
+    for field in writer.extensions:
+        for name in () if (ground := fields.ground_of(field)) is QQ else ground.variable_names():
+            writer.name(name)
+    notes = [f"format {FORMAT}"] if writer.spellings else []
+    notes.append(f"variables {', '.join(listed)}")
+    notes += map(_NoteWriter(mathematica=False).definition, writer.extensions)
+    notes += [f"symbol {name} is written as {spelling}" for spelling, name in writer.spellings.items()]
+    return [f"odesys: {note}" for note in notes]
 
 
 def _matrix_market_text(rows: Sequence[Sequence[str]], rhs: Sequence[str] | None, notes: Sequence[str]) -> str:
@@ -196,7 +284,7 @@ def system_text(
     writer = Writer(format == "mathematica")
     texts = [[[writer.element(f) for f in row] for row in rows] for rows in matrices]
     column = None if rhs is None else [writer.element(f) for f in rhs]
-    notes = [f"odesys: {note}" for note in ("variables " + ", ".join(map(writer.name, variables)), *writer.definitions)]
+    notes = _notes(writer, variables)
     if format == "matrixmarket":
         if is_family:
             raise ValueError("a MatrixMarket file holds only one matrix; use .m or .mpl")
