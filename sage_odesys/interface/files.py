@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -143,7 +145,7 @@ def _system(formulas: Formulas, layout: Layout, names: list[str], known: dict[st
     lowered = None if known else reading.without_needless_roots(values)
     is_converted = lowered is None and not layout.is_family
     if is_converted:
-        values = [converter.flat.function(value) for value in values]
+        values = [reading.as_function(converter, value) for value in values]
     by_index = dict(zip(distinct, lowered or values, strict=True))
     flat = [by_index[index] for index in indices]
     if is_converted:
@@ -154,6 +156,40 @@ def _system(formulas: Formulas, layout: Layout, names: list[str], known: dict[st
     if layout.is_family:
         return constructor([shapes.as_rows(flat[k * area :], layout.size) for k in range(len(names))], names, check)
     return constructor(shapes.as_rows(flat, layout.size), flat[area:] or None, names[0])
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Pause the collector of cycles. Reading makes very many objects and no cycles, so it would search in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _parsed(text: str, variable: Any, name: str | None, substitute: Any, dlog: bool, check: bool) -> Any:
+    source = notes.source_of(text)
+    scope = _scope(source, substitute, dlog)
+    given = [] if variable is None else _names(scope, variable)
+    if not (given or substitute or name or notes.format_of(source)) and (glimpse := at_a_glance(source)):
+        _variables(glimpse[0], None, glimpse[1], [], [])
+    formulas, layout, known = scope.formulas, _layout(scope, name), reading.generators(source)
+    symbols = sorted(formulas.symbols(layout.entries()) - set(known))
+    if stray := [formulas.symbol(symbol, 0) for symbol in symbols if not symbol.isidentifier()]:
+        raise source.error(formulas.rows[stray[0]].position, "a slot or an unknown function cannot stand in an entry")
+    recorded = layout.keys or [name for note in notes.notes(source, "variables") for name in _names(scope, note)]
+    _check_substitutes(scope, given or recorded or ["x"], symbols)
+    if dlog and (layout.is_family or layout.rhs):
+        raise ValueError("a dlog form is one matrix, for all variables")
+    if dlog and len(given) > 1:
+        layout = replace(layout, matrices=layout.matrices * len(given), is_family=True)
+    names = _variables(len(layout.matrices), layout.keys, symbols, recorded, given)
+    if dlog:
+        layout = replace(layout, matrices=[derivatives(formulas, layout.matrices[0], name) for name in names])
+    return _system(formulas, layout, names, known, check)
 
 
 @deferred
@@ -203,25 +239,8 @@ def parse_system(
         raise TypeError(f"expected text, not {type(text).__name__}; read_system takes a file")
     if name is not None and not isinstance(name, str):
         raise TypeError(f"the name must be a text, not {type(name).__name__}")
-    source = notes.source_of(text)
-    scope = _scope(source, substitute, dlog)
-    given = [] if variable is None else _names(scope, variable)
-    if not (given or substitute or name or notes.format_of(source)) and (glimpse := at_a_glance(source)):
-        _variables(glimpse[0], None, glimpse[1], [], [])
-    formulas, layout, known = scope.formulas, _layout(scope, name), reading.generators(source)
-    symbols = sorted(formulas.symbols(layout.entries()) - set(known))
-    if stray := [formulas.symbol(symbol, 0) for symbol in symbols if not symbol.isidentifier()]:
-        raise source.error(formulas.rows[stray[0]].position, "a slot or an unknown function cannot stand in an entry")
-    recorded = layout.keys or [name for note in notes.notes(source, "variables") for name in _names(scope, note)]
-    _check_substitutes(scope, given or recorded or ["x"], symbols)
-    if dlog and (layout.is_family or layout.rhs):
-        raise ValueError("a dlog form is one matrix, for all variables")
-    if dlog and len(given) > 1:
-        layout = replace(layout, matrices=layout.matrices * len(given), is_family=True)
-    names = _variables(len(layout.matrices), layout.keys, symbols, recorded, given)
-    if dlog:
-        layout = replace(layout, matrices=[derivatives(formulas, layout.matrices[0], name) for name in names])
-    return _system(formulas, layout, names, known, check)
+    with _without_collections():
+        return _parsed(text, variable, name, substitute, dlog, check)
 
 
 @deferred

@@ -117,6 +117,22 @@ def _listed_entries(formulas: Formulas, data: Group, sizes: Sequence[int], is_ve
 
 def constructor(formulas: Formulas, head: str, arguments: Sequence[Any], position: int) -> Group:
     """Return the value of Maple's ``Matrix``, ``Vector`` or ``Array``, or of their older forms."""
+    parts = [item for data in arguments if isinstance(data, Group) for item in data.items]
+    if any(isinstance(part, Group) and part.kind != "list" for part in parts):
+        if head != "Matrix" or len(arguments) > 1:
+            raise formulas.source.error(position, "of vectors and matrices, only Matrix([u, v, ...]) is read")
+        return angle_brackets(formulas, parts, ["|"] * (len(parts) - 1), position)
+    result = _constructed(formulas, head, arguments, position)
+    if result.depth > 1:
+        return result._replace(kind="matrix")
+    is_row = head == "Vector[row]" or any(
+        isinstance(item, Relation) and name_in(formulas, item.right) == "row" for item in arguments
+    )
+    is_row |= head == "Vector" and any(isinstance(item, Group) and item.kind == "row" for item in arguments)
+    return result._replace(kind="row" if is_row else "column" if head.startswith("Vector") else "list")
+
+
+def _constructed(formulas: Formulas, head: str, arguments: Sequence[Any], position: int) -> Group:
     source = formulas.source
     lists = [item for item in arguments if isinstance(item, Group)]
     options = [item for item in arguments if isinstance(item, Relation) and item.operator != ".."]
@@ -151,10 +167,10 @@ def _block(formulas: Formulas, value: Any) -> list[list[Any]]:
     """Return the rows of an entry, a column or a matrix."""
     if not isinstance(value, Group):
         return [[value]]
-    if not value.items or value.depth > 2:
-        raise formulas.source.error(value.position, "expected an entry, a vector or a matrix")
+    if not value.items or value.depth > 2 or value.kind == "list":
+        raise formulas.source.error(value.position, "expected an entry, a vector or a matrix, not a list")
     if value.depth == 1:
-        return [[item] for item in value.items]
+        return [list(value.items)] if value.kind == "row" else [[item] for item in value.items]
     return [list(members(formulas, row, "a row")) for row in value.items]
 
 
@@ -173,7 +189,7 @@ def angle_brackets(formulas: Formulas, values: Sequence[Any], separators: Sequen
     if not values or {"|", ";"} <= set(separators):
         raise formulas.source.error(position, "expected columns with | between them, or rows with ;")
     if set(separators) <= {","} and not any(isinstance(value, Group) for value in values):
-        return group(formulas, values, position)
+        return group(formulas, values, position)._replace(kind="column")
     if (entries := sum(value.entries for value in values if isinstance(value, Group))) > limits.expansion:
         raise formulas.source.past_limit(position, "expansion", f"this matrix has {entries} entries")
     parts = [[_block(formulas, values[0])]]
@@ -185,7 +201,7 @@ def angle_brackets(formulas: Formulas, values: Sequence[Any], separators: Sequen
         rows = _stacked([_side_by_side(formulas, part, position) for part in parts])
     else:
         rows = _side_by_side(formulas, [_stacked(part) for part in parts], position)
-    return group(formulas, [group(formulas, row, position) for row in rows], position)
+    return group(formulas, [group(formulas, row, position) for row in rows], position)._replace(kind="matrix")
 
 
 def _compressed_entries(formulas: Formulas, data: Any, sizes: Sequence[int]) -> dict[Place, Any]:

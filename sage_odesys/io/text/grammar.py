@@ -44,6 +44,7 @@ class Parser:
         self._scope, self._formulas, self._source = scope, scope.formulas, scope.formulas.source
         self._dialect, self._has_unknowns = self._source.dialect, has_unknowns
         self._runs = Runs(scope)
+        self._integers: dict[str, int] = {}
 
     def parse(self, start: int, end: int) -> Any:
         """Return the formula, list or relation between two positions."""
@@ -54,6 +55,8 @@ class Parser:
             text, position = token[kind], token.start(kind)
             if kind == "operator":
                 items.append((text, text, position))
+            elif kind == "factor":
+                items += ("*", "*", token.start()), ("value", self._runs.factor(text, position), position - 1)
             elif kind == "enclosed":
                 item = "value", self._runs.row(text, position), position - 1
                 if head := self._head(items, "("):
@@ -100,7 +103,9 @@ class Parser:
         """Return the item for one of the rarer tokens."""
         formulas = self._formulas
         if kind == "integer":
-            return "value", formulas.number(ZZ(text, 10), position), position
+            if text not in self._integers:
+                self._integers[text] = formulas.number(ZZ(text, 10), position)
+            return "value", self._integers[text], position
         if kind == "string":
             return kind, text, position
         if kind == "scaled":
@@ -122,6 +127,8 @@ class Parser:
             cause = f"{text[:40]} is a floating-point number; use an exact one, such as 1/2"
         elif text == "\N{REPLACEMENT CHARACTER}":
             cause = "these bytes are not UTF-8 or UTF-16; save the file as UTF-8"
+        elif self._source.text.startswith("\\!", position):
+            cause = "this is a typeset box; in Mathematica, save the expression with Put or as InputForm"
         elif text == ".":
             cause = "unexpected character '.': products of matrices are not read"
         else:
@@ -230,7 +237,10 @@ class Parser:
                 i += 1
             if is_negative:
                 factors.append(formulas.minus_one)
-            factor, i = self._power(items, i)
+            if items[i][0] == "value" and items[i + 1][0] == "*":
+                factor, i = items[i][1], i + 1
+            else:
+                factor, i = self._power(items, i)
             if division is not None:
                 factor = formulas.power(nodes.scalar(formulas, factor, "a divisor"), -1, division)
             factors.append(factor)

@@ -52,6 +52,8 @@ def _matrix(formulas: Formulas, value: Any) -> list[int]:
     rows = members(formulas, value, "a matrix")
     if not rows:
         raise formulas.source.error(value.position, "the matrix is empty")
+    if any(isinstance(row, Group) and row.kind == "column" for row in rows):
+        raise formulas.source.error(value.position, "this is a list of columns; write <u | v> for their matrix")
     return [index for i, row in enumerate(rows, 1) for index in _vector(formulas, row, len(rows), f"row {i}")]
 
 

@@ -32,7 +32,10 @@ def _letter(match: re.Match[str]) -> str:
     if match[1]:
         name, capital = match[1].removeprefix("Capital").removeprefix("Curly").lower(), match[1].startswith("Capital")
     else:
-        character = unicodedata.normalize("NFKC", chr(int(match[2], 16)) if match[2] else match[0])
+        typed = chr(int(match[2], 16)) if match[2] else match[0]
+        if unicodedata.decomposition(typed).startswith("<super>"):
+            raise ValueError(f"{typed} is a superscript; write a power with ^")
+        character = unicodedata.normalize("NFKC", typed)
         if character.isascii() and character.isalnum():
             return character
         words = unicodedata.name(character[0], "?").lower().replace("lamda", "lambda").split()

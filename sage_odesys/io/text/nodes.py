@@ -19,12 +19,17 @@ class Formula(NamedTuple):
 
 
 class Group(NamedTuple):
-    """A list, with its ``depth`` and its number of ``entries`` at all levels. A matrix is the list of its rows."""
+    """
+    A list, with its ``depth`` and its number of ``entries`` at all levels. A matrix is the list of its rows.
+
+    In Maple the ``kind`` may also be ``row``, ``column`` or ``matrix``.
+    """
 
     items: Sequence[Any]
     position: int
     depth: int
     entries: int
+    kind: str = "list"
 
 
 class Relation(NamedTuple):
@@ -110,7 +115,10 @@ def total(formulas: Formulas, terms: Sequence[Any], position: int) -> Any:
         return formulas.sum(terms, position)
     if len(terms) == 1:
         return terms[0]
-    if not all(isinstance(term, Group) and len(term.items) == len(terms[0].items) for term in terms):
+    if not all(
+        isinstance(term, Group) and len(term.items) == len(terms[0].items) and term.kind == terms[0].kind
+        for term in terms
+    ):
         raise formulas.source.error(position, "a list or matrix can be added only to one of the same shape")
     sums = []
     for items in zip(*(term.items for term in terms), strict=True):

@@ -40,6 +40,8 @@ def spellings(source: Source) -> dict[str, str]:
 def source_of(text: str) -> Source:
     """Return a text in its own dialect, with the names that its notes give."""
     bare = Source(text, UNKNOWN)
+    if bare.text.lstrip().startswith(">"):
+        text = re.sub(r"(?m)^>", " ", text)  # the prompts of a Maple session
     dialect = dialect_of(bare.text, bare.comments[0] if bare.comments else "")
     format_of(bare)
     return Source(text, dialect, spellings(bare))

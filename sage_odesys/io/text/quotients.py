@@ -10,9 +10,11 @@ from __future__ import annotations
 import operator
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import reduce
 from math import lcm
 from typing import Any, NamedTuple
 
+from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from ...algebra.types import Field, Polynomial, Scalar
@@ -47,6 +49,8 @@ class Quotients:
         self._formulas, self._field, self._constant = formulas, field, constant
         self._ring = field.ring()
         self._places = {name: i for i, name in enumerate(self._ring.variable_names())}
+        self._point = [QQ(1009 * (i + 3) ** 5 + 2) for i in range(len(self._places))]
+        self._factor_values: dict[int, Any] = {}
         self._exponents: dict[Monomial, Any] = {}
         self._values: dict[int, Any] = {}
         self._factors: list[tuple[Polynomial, bool]] = []
@@ -68,7 +72,7 @@ class Quotients:
             operands = [self._values[i] for i in row.operands]
             if _Quotient not in map(type, operands):
                 return balanced(operator.add if row.kind == "sum" else operator.mul, operands)
-            return balanced(self._sum if row.kind == "sum" else _product, list(map(_as_quotient, operands)))
+            return balanced(self._sum, list(map(_as_quotient, operands))) if row.kind == "sum" else _product(operands)
         if row.kind == "polynomial":
             return self._polynomial(row)
         if row.kind == "number":
@@ -125,7 +129,8 @@ class Quotients:
                     if i not in self._factorizations:
                         self._factorizations[i] = self._split(_as_quotient(self._values[i]).top)
                     unit *= self._factorizations[i][0] ** k
-                    factors.update(_scaled(self._factorizations[i][1], k))
+                    for number, multiplicity in self._factorizations[i][1].items():
+                        factors[number] += k * multiplicity
             self._factorizations[index] = unit, factors
         return self._factorizations[index]
 
@@ -161,20 +166,50 @@ class Quotients:
         )
         return _Quotient(left + right, common, scale)
 
+    def _at_the_point(self, polynomial: Polynomial) -> Any:
+        """Return the value at one integer point of a polynomial over ``QQ``, cleared of denominators."""
+        denominator = lcm(*(int(c.denominator()) for c in polynomial.coefficients()))
+        return ZZ(polynomial(*self._point) * denominator)
+
+    def _candidates(self, top: Polynomial, factors: Counter[int]) -> Counter[int]:
+        """Bound the multiplicities of some factors: by Gauss's lemma, their values divide that of ``top``."""
+        if not factors or self._ring.base_ring() is not QQ:
+            return factors
+        value, bounds = self._at_the_point(top), Counter[int]()
+        for i, k in factors.items():
+            if i not in self._factor_values:
+                self._factor_values[i] = self._at_the_point(self._factors[i][0])
+            divisor = abs(self._factor_values[i])
+            bounds[i] = min(k, int(value.valuation(divisor))) if value and divisor > 1 else k
+        return +bounds
+
+    def _divided(self, top: Polynomial, factors: Counter[int]) -> tuple[Polynomial, Counter[int]]:
+        """Return a polynomial without as many of some irreducible factors as divide it, and these."""
+        candidates = self._candidates(top, factors)
+        if not candidates:
+            return top, candidates
+        if self._ring.base_ring() is QQ:
+            divisor = self._expanded(candidates)
+            if (quotient := top // divisor) * divisor == top:
+                return quotient, candidates
+        cancelled = Counter[int]()
+        for i, k in candidates.items():
+            factor = self._factors[i][0]
+            while cancelled[i] < k and factor.divides(top):
+                top //= factor
+                cancelled[i] += 1
+        return top, cancelled
+
     def _reduced(self, value: Any) -> Scalar:
         top, bottom, scale = _as_quotient(value)
         if not top:
             return self._field.zero()
         irreducible = Counter({i: k for i, k in bottom.items() if self._factors[i][1]})
         rest = self._expanded(bottom - irreducible)
-        for i in irreducible:
-            factor = self._factors[i][0]
-            while irreducible[i] and factor.divides(top):
-                top //= factor
-                irreducible[i] -= 1
+        top, cancelled = self._divided(top, irreducible)
         if not rest.is_one() and (common := top.gcd(rest)).degree() > 0:
             top, rest = top // common, rest // common
-        denominator = self._expanded(+irreducible) * rest
+        denominator = self._expanded(irreducible - cancelled) * rest
         unit = ~denominator.lc()
         return self._field._element_class(
             self._field, top * (scale * unit), denominator * unit, coerce=False, reduce=False
@@ -185,6 +220,10 @@ def _scaled(factors: Counter[int], k: int) -> Counter[int]:
     return factors if k == 1 else Counter({i: k * e for i, e in factors.items() if k})
 
 
-def _product(first: _Quotient, second: _Quotient) -> _Quotient:
-    bottom = first.bottom + second.bottom if first.bottom and second.bottom else first.bottom or second.bottom
-    return _Quotient(first.top * second.top, bottom, first.scale * second.scale)
+def _product(factors: Sequence[Any]) -> _Quotient:
+    """Return the product of some polynomials and at least one quotient."""
+    quotients = [factor for factor in factors if isinstance(factor, _Quotient)]
+    tops = [factor.top if isinstance(factor, _Quotient) else factor for factor in factors]
+    bottom = reduce(operator.add, (quotient.bottom for quotient in quotients))
+    scale = reduce(operator.mul, (quotient.scale for quotient in quotients))
+    return _Quotient(balanced(operator.mul, tops), bottom, scale)

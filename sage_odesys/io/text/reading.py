@@ -13,10 +13,11 @@ from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
 from ...algebra import fields
+from ...algebra.fields import functions
 from ...algebra.fields.extensions import simple_extension
 from ...algebra.fields.factorization import factor
 from ...algebra.matrices.kernels import power_basis
-from ...algebra.types import Expression, Field, Polynomial, Scalar
+from ...algebra.types import Expression, Field, Function, Polynomial, Scalar
 from ...support.settings import limits
 from ..convert import Converter
 from ..scan import Scan
@@ -158,6 +159,27 @@ def evaluate(
     if is_numeric:
         return converter, Quotients(formulas, field, constant).evaluate(indices)
     return converter, formulas.evaluate(indices, leaf, ["root"])
+
+
+def _coefficients(polynomial: Polynomial, ring: Any) -> list[Polynomial]:
+    """Return the coefficients in the second variable of a polynomial in two, as elements of ``ring``."""
+    height, width = polynomial.degrees()
+    table: list[list[Any]] = [[] for _ in range(width + 1)]
+    for (i, j), c in zip(polynomial.exponents(as_ETuples=False), polynomial.coefficients(), strict=True):
+        table[j] = table[j] or [QQ.zero()] * (height + 1)
+        table[j][i] = c
+    return [ring(row) for row in table]
+
+
+def as_function(converter: Converter, value: Scalar) -> Function:
+    """Return an element of the flattened field in K(x); over one parameter, as in most files, by a shorter way."""
+    constants = converter.constants
+    has_one_parameter = fields.is_parameter_field(constants) and constants.ngens() == 1 and constants.base_ring() is QQ
+    if not (has_one_parameter and value):
+        return converter.flat.function(value)
+    top, bottom = (_coefficients(part, constants.ring()) for part in (value.numerator(), value.denominator()))
+    ring = converter.rational.ring()
+    return functions.fraction(ring([c / bottom[-1] for c in top]), ring([c / bottom[-1] for c in bottom]))
 
 
 def is_rational(formulas: Formulas, indices: Sequence[int]) -> bool:

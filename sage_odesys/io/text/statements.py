@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
+from ...errors import ParseError
 from .dialects import MAPLE, MATHEMATICA
 from .grammar import Parser
 from .names import indexed_name
@@ -16,7 +18,7 @@ from .tokens import WORD
 
 _OUTPUT = re.compile(r"(?:Print|Needs)\s*\[|(?:l?print|printf|with|interface)\s*\(|save\s|(?:quit|done)\s*$")
 _RESET = re.compile(r"(?:Clear|ClearAll|Remove)\s*\[|kill\s*\(|restart\b")
-_LABEL = re.compile(r"\s*%\d+\s*:?=")
+_LABEL = re.compile(r"[ \t]*%\d+\s*:?=")
 
 
 class Statement(NamedTuple):
@@ -33,33 +35,38 @@ class Statement(NamedTuple):
         return self.head + "".join(self.indices.split())
 
 
+def _depth_change(source: Source, code: str) -> int:
+    if source.dialect is MAPLE:
+        return depth_change(code) + code.count("<") - code.count(">") + code.count("->")
+    return depth_change(code) + code.count("<|") - code.count("|>")
+
+
+def _boundaries(source: Source) -> Iterator[int]:
+    """Yield the positions of the characters that end a statement unless they are within brackets."""
+    text, dialect = source.text, source.dialect
+    line_start = 0
+    for boundary in re.finditer(rf"{dialect.terminator}|\n", text):
+        if boundary[0] != "\n":
+            yield boundary.start()
+        elif dialect.lines_end_statements:
+            line, line_start = text[line_start : boundary.start()].rstrip(), boundary.end()
+            if line.endswith("|>") or line[-1:] not in "+-*/^=>,":
+                yield boundary.start()
+        elif _LABEL.match(text, boundary.end()):
+            yield boundary.start()
+
+
 def _spans(source: Source) -> Iterator[tuple[int, int]]:
     """Yield the start and the end of each statement."""
-    text, dialect = source.text, source.dialect
+    text = source.text
     start = previous = depth = 0
-    last = ""
-    for boundary in re.finditer(rf"{dialect.terminator}|\n|\0", text + "\0"):
-        code = text[previous : boundary.start()]
-        depth += depth_change(code)
-        if dialect is MAPLE:
-            depth += code.count("<") - code.count(">") + code.count("->")
-        else:
-            depth += code.count("<|") - code.count("|>")
-        previous, last = boundary.end(), code.rstrip()[-2:] or last
-        if boundary[0] == "\0" and boundary.start() < len(text):
-            continue
-        if boundary[0] == "\n":
-            is_complete = last == "|>" or not last.endswith(tuple("+-*/^=>,"))
-            is_end = depth <= 0 and (
-                is_complete if dialect.lines_end_statements else bool(_LABEL.match(text, previous))
-            )
-        else:
-            is_end = depth <= 0 or boundary.start() == len(text)
-        if is_end:
-            statement = text[start : boundary.start()]
-            if statement.strip():
-                yield start + len(statement) - len(statement.lstrip()), boundary.start()
-            start, depth, last = boundary.end(), 0, ""
+    for end in chain(_boundaries(source), [len(text)]):
+        depth += _depth_change(source, text[previous:end])
+        previous = end
+        if depth <= 0 or end == len(text):
+            if statement := text[start:end].lstrip():
+                yield end - len(statement), end
+            start, depth = end + 1, 0
 
 
 def _statements(source: Source) -> list[Statement]:
@@ -105,15 +112,20 @@ def _chosen(scope: Scope, statements: Sequence[Statement], name: str | None) -> 
     return len(statements) - 1
 
 
+def _name(scope: Scope, spelling: str) -> str:
+    """Return the name in Sage of a spelling, if it has one; what is only assigned to needs none."""
+    try:
+        return scope.name(spelling, 0)
+    except ParseError:
+        return spelling
+
+
 def _key(scope: Scope, statement: Statement) -> str:
     """Return the name in Sage of the target."""
-    words = re.findall(rf"-?\d+|{WORD}", statement.indices)
-    indices = [
-        word if word[-1].isdigit() and word.isascii() else scope.name(word, statement.position) for word in words
-    ]
+    indices = [_name(scope, word) for word in re.findall(rf"-?\d+|{WORD}", statement.indices)]
     if statement.head == "Subscript" and indices:
         return indexed_name(indices[0], indices[1:])
-    head = scope.name(statement.head, statement.position)
+    head = _name(scope, statement.head)
     return indexed_name(head, indices) if indices else head
 
 
@@ -122,13 +134,13 @@ def _needed(scope: Scope, statements: Sequence[Statement], chosen: int) -> list[
     source = scope.formulas.source
     if chosen == 0:
         return [0]
-    needed, used = [], set()
+    needed, used = [], set[str]()
     for k in range(chosen, -1, -1):
         statement = statements[k]
-        if k == chosen or scope.name(statement.head, statement.position) in used:
+        if k == chosen or _name(scope, statement.head) in used:
             needed.append(k)
-            for word in set(re.findall(WORD, source.text[statement.start : statement.end])):
-                used.add(scope.name(word, statement.position))
+            words = set(re.findall(WORD, source.text[statement.start : statement.end]))
+            used |= {_name(scope, word) for word in words}
     return needed[::-1]
 
 

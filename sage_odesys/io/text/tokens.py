@@ -28,6 +28,7 @@ _NUMBER = rf"[0-9]{{1,1000}}{_DIVISOR}"
 _MONOMIAL = rf"(?:{_NUMBER}\*\s*)?{_POWER}(?:\*\s*{_POWER}){{0,40}}"
 _TERM = rf"(?:{_MONOMIAL}{_DIVISOR}|{_NUMBER}|\(-?{_MONOMIAL}\){_DIVISOR})"
 _MORE_TERMS = rf"(?:\s*[-+]\s*{_TERM}){{0,300}}(?=\s*[-+,)\]}}])"
+_SUM = rf"[-+]?{_TERM}(?:\s*[-+]\s*{_TERM}){{0,300}}"
 _PARTS = re.compile(r"(?=.)([-+]?)(?:\((-?))?([0-9]*)(?:/([0-9]+))?\*?([^-+/)]*)\)?(?:/([0-9]+))?")
 
 
@@ -50,7 +51,8 @@ def token_pattern(dialect: Dialect) -> re.Pattern[str]:
     return re.compile(
         rf"(?<=[(\[{{,])\s*(?P<run>[-+]?{_TERM}{_MORE_TERMS})"
         rf"|(?<=[\w)\]])\s*(?P<further>[-+]\s*{_TERM}{_MORE_TERMS})"
-        rf"|\s*(?:\((?P<enclosed>[-+]?{_TERM}(?:\s*[-+]\s*{_TERM}){{0,300}})\)|(?P<opening>{opening})|(?P<closing>{closing})"
+        rf"|\*\s*\((?P<factor>{_SUM}\)(?:\^[0-9]{{1,4}})?)(?=\*[^*^]|\s*[-+/,)\]}}])"
+        rf"|\s*(?:\((?P<enclosed>{_SUM})\)|(?P<opening>{opening})|(?P<closing>{closing})"
         r"|(?P<operator>->|:>|\*\*|//|==|\.\.|[-+*/^,=&|;'])"
         rf"|(?P<name>{name})|(?P<float>{floating})|{special}|(?P<integer>[0-9]+)"
         r'|(?P<string>"[^"]*")|(?P<other>\S)|(?P<end>\Z))'
@@ -63,6 +65,7 @@ class Runs:
     def __init__(self, scope: Scope) -> None:
         self._scope, self._formulas = scope, scope.formulas
         self._rows: dict[str, Any] = {}
+        self._factors: dict[str, Any] = {}
         self._values: dict[str, Any] = {}
         self._names: dict[str, str] = {}
         self._monomials: dict[str, tuple[Monomial, frozenset[str], int]] = {"": ((), frozenset(), 0)}
@@ -96,6 +99,18 @@ class Runs:
         value = self._rows.get(run)
         if value is None:
             value = self._rows[run] = self._new_row(run, position)
+        return value
+
+    def factor(self, text: str, position: int) -> Any:
+        """Return the value of a run with its closing bracket, and perhaps an exponent."""
+        value = self._factors.get(text)
+        if value is None:
+            run, _, exponent = text.rpartition(")")
+            value = self.row(run, position)
+            if exponent:
+                base = scalar(self._formulas, value, "the base of a power")
+                value = self._formulas.power(base, int(exponent[1:]), position + len(run) + 1)
+            self._factors[text] = value
         return value
 
     def _new_row(self, run: str, position: int) -> Any:
