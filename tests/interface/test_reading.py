@@ -72,6 +72,9 @@ def test_a_legacy_encoding_matters_only_outside_comments(tmp_path):
     path.write_bytes(SPELLINGS[8].encode("cp1253"))
     with pytest.raises(ParseError, match=r"line 1, column 3.*UTF-8"):
         read_system(path)
+    path.write_bytes(b"{{x,\0 1}, {0, 1}}")
+    with pytest.raises(ParseError, match=r"column 5: unexpected character '\\x00'"):
+        read_system(path)
     path.write_bytes(codecs.BOM_UTF8)
     with pytest.raises(ParseError, match="no matrix"):
         read_system(path)

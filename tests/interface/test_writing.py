@@ -65,6 +65,7 @@ SYSTEMS = {
     ),
     "reserved-variable": LinearDifferentialSystem([[SR.symbol("N").sqrt() / SR.symbol("D")]], variable="D"),
     "constants": LinearDifferentialSystem([[pi / X, log(2) * cos(a)], [sin(a) + e, b]], variable=X),
+    "underscore": LinearDifferentialSystem([[SR.var("_C") / X + cos(SR.var("_K1"))]], variable=X),
     "euler": LinearDifferentialSystem([[euler_gamma / X]]),
     "power": LinearDifferentialSystem([[a**b / X]], variable=X),
     "root-of-a-constant": LinearDifferentialSystem([[sqrt(pi) / X + I * gamma(a)]], variable=X),

@@ -90,5 +90,5 @@ def indexed_name(head: str, indices: Sequence[str]) -> str:
 def looks_like_constant(name: str) -> bool:
     """Return whether a name may be taken for one of those that stand for constants, such as ``log__2``."""
     head, separator, _ = name.partition("__")
-    is_function = head in symbol_table["functions"] or re.fullmatch(r"add|mul|pow|I|D\d*_\w+", head)
+    is_function = head in symbol_table["functions"] or re.fullmatch(r"add|mul|pow|I|(?:D\d*|U)_\w+", head)
     return bool(separator and (is_function or any(c.name() == head for c in constants_table.values())))

@@ -56,7 +56,7 @@ def decode(data: bytes) -> str:
     in a comment.
     """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:64]:
+    if encoding is None and data[:64].count(0) > len(data[:64]) // 8:
         encoding = "utf-16-le" if data[1:64:2].count(0) > data[:64:2].count(0) else "utf-16-be"
     return data.decode(encoding or "utf-8-sig", errors="replace")
 

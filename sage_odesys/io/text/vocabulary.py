@@ -57,6 +57,8 @@ def free_symbol(name: str, mathematica: bool) -> str:
     """Return a spelling for a symbol that has no meaning of its own in the other program."""
     if name == "lambda_":
         return r"\[Lambda]" if mathematica else "lambda"
+    if name.startswith("_"):
+        return free_symbol(f"u{name}", mathematica)
     if not mathematica:
         is_reserved = name in MAPLE.constants or name in MAPLE_KEYWORDS or name in _PROTECTED_IN_MAPLE
         return f"{name}_" if is_reserved else name if name.isascii() else f"`{name}`"

@@ -93,7 +93,8 @@ class Writer:
         if name not in self._names:
             constant = meaning(name)
             spelling = self._free_symbol(name) if constant is None else self._constant(constant)
-            if not _reads_back(name, spelling):
+            # No ring has a generator such as _C, so only a constant can stand for one.
+            if not (name.startswith("_") or _reads_back(name, spelling)):
                 self.spellings[spelling] = name
             self._names[name] = spelling
         return self._names[name]
