@@ -72,6 +72,9 @@ def test_a_legacy_encoding_matters_only_outside_comments(tmp_path):
     path.write_bytes(SPELLINGS[8].encode("cp1253"))
     with pytest.raises(ParseError, match=r"line 1, column 3.*UTF-8"):
         read_system(path)
+    path.write_bytes(b"{{x,\0 1}, {0, 1}}")
+    with pytest.raises(ParseError, match=r"column 5: unexpected character '\\x00'"):
+        read_system(path)
     path.write_bytes(codecs.BOM_UTF8)
     with pytest.raises(ParseError, match="no matrix"):
         read_system(path)
@@ -170,7 +173,7 @@ def test_the_variable():
         (ARRAY + "1 1\nx\n1\n", 4, 1, "expected 1 entries"),
         (ARRAY + "1 2\nx\n1\n", 2, 1, "not square"),
         (ARRAY + "1 1\nx +* 1\n", 3, 4, "unexpected"),
-        (ARRAY.replace("general", "symmetric") + "1 1\nx\n", 1, 1, "general"),
+        (ARRAY.replace("general", "banded") + "1 1\nx\n", 1, 1, "general"),
     ],
 )
 def test_errors_have_a_position_and_a_cause(text, line, column, cause):
