@@ -19,7 +19,7 @@ doctest: $(VENV)/.test-tools
 
 # The same tests on a Sage that is installed already. Its own packages are left alone.
 test-sage:
-	$(SAGE) -python -m pip install --quiet --upgrade --target build/sage-site lark tqdm pytest pytest-xdist
+	$(SAGE) -python -m pip install --quiet --upgrade --target build/sage-site tqdm pytest pytest-xdist
 	PYTHONPATH="$(CURDIR):$(CURDIR)/build/sage-site" $(SAGE) -python -m pytest -q -n $(JOBS)
 	PYTHONPATH="$(CURDIR):$(CURDIR)/build/sage-site" $(SAGE) -t -p $(JOBS) --warn-long 0 --force-lib --optional=sage $(DOCTESTED)
 

@@ -69,6 +69,7 @@ from .families.pfaffian import (
     PfaffianSystems,
 )
 from .interface.files import parse_system, read_system
+from .results.display import Display
 from .results.exponential_classes import ExponentialClass, ExponentialSolutions
 from .results.exponential_parts import ExponentialPart
 from .results.formal_blocks import FormalBlock
@@ -87,6 +88,7 @@ __all__ = [
     "Decoupling",
     "DifferentialOperator",
     "DifferentialOperatorRing",
+    "Display",
     "EigenvalueExpansion",
     "EigenvalueExpansions",
     "EpsPolygon",

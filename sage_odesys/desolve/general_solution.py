@@ -13,6 +13,7 @@ from .. import storage
 from ..algebra.types import Scalar
 from ..io.shapes import checked_integer, checked_order
 from ..io.substitution import in_expression, read_assignments
+from ..io.symbolic import principal
 from ..results.bases import Value
 from ..results.display import Display, elided
 from ..results.style import LATEX, PLAIN, Style, is_sum, signed_sum
@@ -266,7 +267,7 @@ class GeneralSolution(Value):
         if unknown := sorted(given.keys() - {*self._request.symbols(), *map(str, self.constants())}):
             raise ValueError(f"the solution has no variable, constant or parameter {unknown[0]}")
         functions = self.symbolic() if self._request.is_list else [self.symbolic()]
-        return self._shaped([f.subs({SR.var(name): v for name, v in given.items()}) for f in functions])
+        return self._shaped([principal(f).subs({SR.var(name): v for name, v in given.items()}) for f in functions])
 
     def verify(self) -> bool:
         """

@@ -96,7 +96,9 @@ class Mode(Value):
 
     def symbolic(self) -> list[Expression]:
         """Return the known terms of each unknown."""
-        return self.solution._symbolic(*self.choice)
+        # With a single fractional power, the choice of its value only changes a constant factor.
+        has_one_root = self.coordinates.t_power.denominator() == 1
+        return (self.solution._with_powers if has_one_root else self.solution._symbolic)(*self.choice)
 
     def texts(self, style: Style) -> list[str]:
         """Return the formula for each unknown, with letters for the roots that :meth:`definitions` explains."""

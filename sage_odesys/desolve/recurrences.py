@@ -12,8 +12,8 @@ from sage.symbolic.function_factory import function
 from sage.symbolic.ring import SR
 
 from .. import storage
+from ..results import generic
 from ..results.bases import Printed, Value
-from ..results.display import Display
 from ..results.products import Product, expanded, sum_text
 from ..results.style import Style
 from ..support.interrupts import protected
@@ -124,6 +124,19 @@ class Recurrence(Printed, Value):
             )
         return sum_text(style, summands)
 
+    def _parameters(self) -> list[Expression]:
+        factors = [self._front, *(f for row in self._relations for own in row.values() for f in own)]
+        own = {str(self._index), str(self._unknowns[0].operands()[0])}
+        return [SR.var(name) for name in sorted({str(v) for f in factors for v in f.variables()} - own)]
+
+    def _conditions(self) -> list[Expression]:
+        """Return the factors without the index in the coefficient that each relation is solved for."""
+        leading = [next(iter(row.values())) for row in self._relations]
+        return generic.merged(f for factors in leading for f in factors if not f.has(self._index))
+
+    def _generic_text(self, style: Style) -> str:
+        return super()._generic_text(style) if self._conditions() else ""
+
     def _summand(self, style: Style, key: tuple[int, int], factors: Sequence[Expression]) -> Product:
         number, *others = factors
         texts = Counter(self._by_powers(style, factor) for factor in others)
@@ -141,21 +154,3 @@ class Recurrence(Printed, Value):
             series = rf"\sum_{{{n} \ge 0}} {term}" if style.typeset else f"sum({term}, {n} >= 0)"
             lines.append(style.words("and " if j else "for ") + f"{style.show(y)} = {style.times([front, series])}")
         return style.stacked([*lines, *(style.words(f"({remark})") for remark in self._remarks)])
-
-    def display(self, full: bool = False) -> Display:
-        """
-        Return the printed form, which a notebook typesets.
-
-        INPUT:
-
-        - ``full`` -- (default: ``False``) whether to keep all of a huge formula
-
-        EXAMPLES::
-
-            sage: from sage_odesys import desolve_series
-            sage: y = function('y')(x)
-            sage: desolve_series(diff(y, x) == y, y).recurrence().display()
-            (n + 1)*c(n + 1) - c(n) = 0
-            for y(x) = sum(c(n)*x^n, n >= 0)
-        """
-        return Display.of(self._text, full)

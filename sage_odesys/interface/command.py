@@ -15,6 +15,7 @@ from sage.rings.infinity import Infinity
 
 from ..errors import OdesysError
 from ..families.pfaffian import PfaffianSystem
+from ..results.bases import Printed
 from ..support.progress import progress_bar
 from .exports import export
 from .files import parse_system, read_system
@@ -104,7 +105,11 @@ def _run(options: argparse.Namespace) -> str:
         system = read_system(options.file, options.variable, options.name, dict(options.set), options.dlog)
         result = _compute(system, options)
     if options.format in ("text", "latex"):
-        return str(latex(result)) if options.format == "latex" else repr(result)
+        return (
+            str(latex(result.display(full=True) if isinstance(result, Printed) else result))
+            if options.format == "latex"
+            else repr(result)
+        )
     return export(result, options.format == "mathematica")
 
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from ..algebra import fields
 from ..algebra.fields.evaluation import Evaluation
 from ..algebra.fields.extensions import adjoin_root
-from ..algebra.fields.factorization import factor
 from ..algebra.fields.function_fields import RationalFunctions
+from ..algebra.fields.hermite import hermite_reduction, value_modulo
 from ..algebra.fields.polynomial_terms import Index, Terms, without
 from ..algebra.types import Function, Polynomial, Scalar
 
@@ -61,32 +61,13 @@ def order_at(space: RationalFunctions, f: Function, pole: Polynomial) -> int:
     return int(own.numerator().valuation(pole) - own.denominator().valuation(pole))
 
 
-def _value_modulo(f: Function, pole: Polynomial) -> Polynomial:
-    return f.numerator() * fields.inverse_modulo(f.denominator() % pole, pole) % pole
-
-
-def _hermite(f: Function) -> tuple[list[Function], list[tuple[Polynomial, Polynomial]]]:
-    """Return the summands of the rational part of the integral, and each pole with its residue, modulo the pole."""
-    fractions, residues = [], []
-    for pole, order in factor(f.denominator()):
-        for m in range(order - 1, 0, -1):
-            step = _value_modulo(f * pole ** (m + 1) / (-m * pole.derivative()), pole) / pole**m
-            fractions.append(step)
-            f -= step.derivative()
-        residues.append((pole, _value_modulo(f * pole / pole.derivative(), pole)))
-    monomials = (f.numerator() // f.denominator()).dict().items()
-    x = f.parent().gen()
-    powers = [c * x ** (k + 1) / (k + 1) for k, c in sorted(monomials, reverse=True)]
-    return [*powers, *filter(None, fractions)], [(pole, residue) for pole, residue in residues if residue]
-
-
 def antiderivative(space: RationalFunctions, form: Sequence[Function]) -> Antiderivative:
     """Return an integral of the closed form with the given coefficients, one for each variable of ``space``."""
     result, rest, inclusion = Antiderivative(), list(form), Evaluation(space.field)
     for i, name in enumerate(space.names):
         if not rest[i]:
             continue
-        rational, residues = _hermite(_function_of(space, rest[i], i))
+        rational, residues = hermite_reduction(_function_of(space, rest[i], i))
         later = range(i + 1, len(rest))
         for f in map(inclusion, rational):
             result.rational.append(f)
@@ -106,5 +87,5 @@ def antiderivative(space: RationalFunctions, form: Sequence[Function]) -> Antide
                 if residue.degree() == 0:
                     rest[j] -= inclusion(residue) * slope / argument
                 else:
-                    rest[j] -= inclusion(_value_modulo(residue * _function_of(space, slope, i), pole)) / argument
+                    rest[j] -= inclusion(value_modulo(residue * _function_of(space, slope, i), pole)) / argument
     return result

@@ -216,6 +216,10 @@ class FormalSolution(Printed, Value):
 
     def _symbolic(self, convert: Conversion, branch: Index) -> list[Expression]:
         """Return the entries, with constants mapped by ``convert``, for one of the `s` values of `t`."""
+        return [principal(entry) for entry in self._with_powers(convert, branch)]
+
+    def _with_powers(self, convert: Conversion, branch: Index) -> list[Expression]:
+        """Return :meth:`_symbolic` with every power written as one, whichever value Sage gives it."""
         [place] = self._notation.places
         base = to_symbolic(place.base)
 
@@ -227,7 +231,7 @@ class FormalSolution(Printed, Value):
             shift = self._cancelled_pole(entry)
             series = sum(expression(f.shift(-shift)) * logarithm**k for k, f in enumerate(entry))
             front = growth * base ** convert((self._exponent + shift) * place.z_power)
-            result.append(principal(_kept_apart(front, SR(series)) if self.field() is QQbar else front * series))
+            result.append(_kept_apart(front, SR(series)) if self.field() is QQbar else front * series)
         return result
 
     def _cancelled_pole(self, entry: Sequence[Function]) -> int:

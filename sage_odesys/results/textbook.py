@@ -34,7 +34,7 @@ from .products import (
     sum_text,
 )
 from .spelling import WRITTEN_OUT, Spelling
-from .style import Style
+from .style import Style, signed_sum
 
 if TYPE_CHECKING:
     from .single_solution import FormalSolution
@@ -80,6 +80,12 @@ class Conjugate:
                 return sum_text(self.style, expanded(self.style, self.convert(place.scale) * base))
             scale = factored(self.style, place.scale, self.convert)
             return (scale * Product(QQ.one(), (self.style.show(base),))).text(self.style)
+        # Sage would print x - pi as -pi + x.
+        variable = SR.var(place.base.parent().variable_name())
+        if not (rest := base - variable).has(variable):
+            return signed_sum(
+                [self.style.show(variable), *(term.text(self.style) for term in expanded(self.style, rest))]
+            )
         return self.style.show(base)
 
     def _integer_power(self, place: Coordinates, power: Rational) -> Product:

@@ -320,3 +320,13 @@ def test_roots_without_radicals_are_letters_with_a_definition():
     quintic = desolve_series(x**5 * y.diff(x, 5) + a * x * y1 == y, y)
     assert "b_5 are the roots of b^5" in repr(quintic)
     assert [str(e) for e in quintic.exponents()] == [f"b_{i}" for i in range(1, 6)]
+
+
+def test_the_variable_comes_first_in_the_local_coordinate():
+    assert repr(desolve_series(y1 == 1, y, [pi, 0])) == "y(x) = x - pi"
+
+
+def test_a_frobenius_solution_has_its_power_and_takes_principal_values():
+    solution = desolve_series(3 * x * y1 == 2 * y, y)
+    assert str(solution.basis()) == "[x^(2/3)]"
+    assert abs(solution(-8, _K1=1).n() - complex(-8) ** (2 / 3)) < 1e-12

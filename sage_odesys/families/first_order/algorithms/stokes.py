@@ -29,9 +29,9 @@ from ....io import entries
 from ....io.symbolic import complex_roots, to_complex
 from ....local.differences import leading_deviation, leading_differences
 from ....local.exponential_tree import Part
-from ....local.parameter_free import roots_up_to_positive_factor
 from ....results.chart import Chart
 from ....results.exponential_parts import ExponentialPart
+from .parameter_free import roots_up_to_positive_factor
 
 _APPROXIMATE = ComplexField(200)
 _CLOSE = 2.0**-150

@@ -7,36 +7,23 @@ from sage.symbolic.integration.integral import indefinite_integral
 from sage.symbolic.ring import SR
 
 from ....algebra import fields
-from ....algebra.fields import inverse_modulo
-from ....algebra.fields.factorization import factor
 from ....algebra.fields.function_fields import Flattening
+from ....algebra.fields.hermite import hermite_reduction
 from ....algebra.fields.symmetric_functions import trace_map
 from ....algebra.types import Expression, Field, Function, Polynomial, Scalar
 from ....io.symbolic import to_symbolic
 
 
-def _modular_quotient(top: Polynomial, bottom: Polynomial, modulus: Polynomial) -> Polynomial:
-    return top * inverse_modulo(bottom % modulus, modulus) % modulus
-
-
-def _hermite(f: Function) -> tuple[Function, list[tuple[Scalar, Polynomial]], Function]:
+def _integrated(f: Function) -> tuple[Function, list[tuple[Scalar, Polynomial]], Function]:
     r"""Return `g`, pairs `(c, p)` with distinct constants `c`, and `r`, such that `f = g' + \sum c p'/p + r`."""
     field = f.parent()
-    integral, logarithms = field.zero(), []
-    for p, power in factor(f.denominator()):
-        for m in range(power, 1, -1):
-            pole = f * p**m
-            step = _modular_quotient(pole.numerator(), pole.denominator() * p.derivative() * (1 - m), p) / p ** (m - 1)
-            integral, f = integral + step, f - step.derivative()
-        pole = f * p
-        residue = _modular_quotient(pole.numerator(), pole.denominator() * p.derivative(), p)
-        if residue.degree() == 0:
-            f -= residue * p.derivative() / p
-            logarithms.append((residue[0], p))
-    quotient = f.numerator() // f.denominator()
-    residues = [c for i, (c, _) in enumerate(logarithms) if all(c != other for other, _ in logarithms[:i])]
-    grouped = [(c, field.ring().prod([p for other, p in logarithms if other == c])) for c in residues]
-    return integral + quotient.integral(), grouped, f - quotient
+    summands, poles = hermite_reduction(f)
+    grouped: list[tuple[Scalar, Polynomial]] = []
+    for c in [residue[0] for _, residue in poles if residue.degree() == 0]:
+        if all(c != other for other, _ in grouped):
+            grouped.append((c, field.ring().prod([pole for pole, residue in poles if residue == c])))
+    rest = field.sum(residue * pole.derivative() % pole / pole for pole, residue in poles if residue.degree() > 0)
+    return field.sum(summands), grouped, rest
 
 
 class Quadrature:
@@ -77,7 +64,7 @@ class Quadrature:
     def integral(self, value: Scalar) -> tuple[Expression, list[tuple[Expression, Expression]]]:
         r"""Return `g` and pairs `(c, p)` such that `g + \sum c \log p` is an antiderivative."""
         mean = trace_map(self._field, self._in_x.field)(value) / self._degree
-        rational, logarithms, rest = _hermite(self._in_x.function(mean))
+        rational, logarithms, rest = _integrated(self._in_x.function(mean))
         total = to_symbolic(rational) + self._held(to_symbolic(rest))
         if value != self._field(mean):
             total += self._algebraic(value - self._field(mean))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any, TypeVar
 
 from sage.misc.latex import latex
@@ -26,7 +27,7 @@ from ....io.variables import one_for_each, position
 from ....results.chart import Chart, points_text
 from ....results.style import LATEX, PLAIN
 from ....support.interrupts import accessor, protected
-from ...first_order.element import system_at
+from ...first_order.element import LinearDifferentialSystem, system_at
 from ...parameters import WithParameters
 from ..algorithms.connection import Connection, connection_of
 
@@ -122,6 +123,19 @@ class PfaffianData(WithParameters, Element):
             rows = connection.over_the_others(0)
             return system_at(charts[0], rows, [rows[0][0].parent().zero()] * len(rows))
         return self._new(connection, charts)
+
+    @cached_property
+    def _ordinary(self) -> Any:
+        """The ordinary system that one in a single variable is."""
+        rows = self._exact().over_the_others(0)
+        return system_at(self._charts[0], rows, [rows[0][0].parent().zero()] * len(rows))
+
+    def __getattr__(self, name: str) -> Any:
+        """In one variable, the methods that only ordinary systems have work too."""
+        is_ordinary_method = not name.startswith("_") and hasattr(LinearDifferentialSystem, name)
+        if is_ordinary_method and len(self._names) == 1:
+            return getattr(self._ordinary, name)
+        return super().__getattr__(name)
 
     def __reduce__(self) -> tuple[Any, ...]:
         connection = self._connection
@@ -257,6 +271,10 @@ class PfaffianData(WithParameters, Element):
         r"""
         Return whether `\partial_i A_j - \partial_j A_i = A_i A_j - A_j A_i` for all `i` and `j`.
 
+        Past 500 terms with rational coefficients, this is tested at a random point modulo a random prime. ``False`` is
+        then certain, and ``True`` is wrong with a probability below `(d + b) / 2^{126}`, for conditions of degree `d`
+        with coefficients of `b` bits.
+
         EXAMPLES::
 
             sage: from sage_odesys import PfaffianSystem
@@ -368,6 +386,8 @@ class PfaffianData(WithParameters, Element):
             sage: S.at({y: y^2 + 1}).point()
             (0, a)
         """
+        if len(self._names) == 1 and not (isinstance(point, Mapping) or shapes.is_vector(point)):
+            point = [point]
         if isinstance(point, Mapping):
             given = {position(variable, self._names): value for variable, value in point.items()}
         else:

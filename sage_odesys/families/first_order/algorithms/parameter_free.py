@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from sage.rings.qqbar import QQbar
 
-from ..algebra import fields
-from ..algebra.types import Polynomial, Scalar
-from ..io.symbolic import ordered_roots, to_complex, to_symbolic
+from ....algebra import fields
+from ....algebra.types import Polynomial, Scalar
+from ....io.symbolic import ordered_roots, to_complex, to_symbolic
 
 
 def _as_number(value: Scalar) -> Scalar | None:
