@@ -12,7 +12,7 @@ demo: $(VENV)/.installed
 test: unit doctest
 
 unit: $(VENV)/.test-tools
-	$(VENV)/bin/python -m pytest -q -n $(JOBS)
+	$(VENV)/bin/python -m pytest -q -n $(JOBS) --dist worksteal
 
 doctest: $(VENV)/.test-tools
 	PATH="$(CURDIR)/$(VENV)/bin:$$PATH" sage -t -p $(JOBS) --warn-long 0 --force-lib $(DOCTESTED)
@@ -20,7 +20,7 @@ doctest: $(VENV)/.test-tools
 # The same tests on a Sage that is installed already. Its own packages are left alone.
 test-sage:
 	$(SAGE) -python -m pip install --quiet --upgrade --target build/sage-site tqdm pytest pytest-xdist
-	PYTHONPATH="$(CURDIR):$(CURDIR)/build/sage-site" $(SAGE) -python -m pytest -q -n $(JOBS)
+	PYTHONPATH="$(CURDIR):$(CURDIR)/build/sage-site" $(SAGE) -python -m pytest -q -n $(JOBS) --dist worksteal
 	PYTHONPATH="$(CURDIR):$(CURDIR)/build/sage-site" $(SAGE) -t -p $(JOBS) --warn-long 0 --force-lib --optional=sage $(DOCTESTED)
 
 # Each of three ways to install, with a Sage of its own: several minutes and 4 GB.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -27,7 +27,7 @@ from ..algebra.types import Field, Function, Scalar
 from ..errors import NoSeriesError
 from . import shapes
 from .coefficient_fields import as_rational_functions
-from .expansions import Expander
+from .expansions import Expander, UnknownFunctionError
 from .expressions import function_kernels, is_root, replaced
 from .normal_forms import cancelled
 from .scan import as_element
@@ -187,7 +187,18 @@ def _restore(parent: AnalyticFunctions, expression: Expression) -> AnalyticFunct
     return parent._element_constructor_(expression)
 
 
-def _field_for(expressions: Sequence[Expression], name: str, within: Field | None) -> AnalyticFunctions:
+def _expand(field: AnalyticFunctions, label: str, expression: Expression) -> None:
+    """Ask a field for the constants of an expression, and for those of its series if it has one."""
+    for symbol in expression.variables():
+        field._as_rational(symbol)
+    try:
+        with suppress(NoSeriesError):
+            field._expander(expression)
+    except UnknownFunctionError as error:
+        raise TypeError(f"{label} contains {error}") from None
+
+
+def _field_for(expressions: Mapping[str, Expression], name: str, within: Field | None) -> AnalyticFunctions:
     """Return the field with the constants of some expressions, and with those that turn up in their series."""
     # Sage merges constants into functions, so those that a field will be asked for are found by asking it.
     needed = [SR.zero()]
@@ -195,11 +206,8 @@ def _field_for(expressions: Sequence[Expression], name: str, within: Field | Non
         rational, _ = as_rational_functions(shapes.labelled(needed, "constant"), name, within)
         field = AnalyticFunctions(rational.base_ring(), name)
         try:
-            for expression in expressions:
-                for symbol in expression.variables():
-                    field._as_rational(symbol)
-                with suppress(NoSeriesError):
-                    field._expander(expression)
+            for label, expression in expressions.items():
+                _expand(field, label, expression)
             return field
         except _NewConstant as new:
             if any(new.expression.is_trivially_equal(known) for known in needed):
@@ -224,7 +232,7 @@ def analytic_functions(
     line = as_rational_functions(known, name)[0] if known else None
     if not (keep_kind or any(function_kernels(expression, x) for expression in expressions.values())):
         return as_rational_functions(expressions, name, line)
-    field = _field_for(list(expressions.values()), name, line)
+    field = _field_for(expressions, name, line)
     return field, [field(expression) for expression in expressions.values()]
 
 

@@ -83,7 +83,7 @@ def _row(number: int, expression: Expression, replacement: Mapping[Expression, E
     row.append(-plain.subs(dict.fromkeys(symbols, 0)))
     unknowns = {y.operator() for y in replacement}
     for other in (part for c in row for part in parts(c, lambda part: part.operator() in unknowns)):
-        raise ValueError(f"equation {number} has the unknown at another argument, in {other}")
+        raise TypeError(f"equation {number} contains {other}, an unknown at another argument")
     return [c.subs({symbol: term for term, symbol in o_terms.items()}) for c in row] if o_terms else row
 
 

@@ -28,6 +28,10 @@ _SPECIAL = ("bessel_", "airy_", "jacobi_", "spherical_bessel_", "struve_")
 """The functions that are expanded by Taylor's formula."""
 
 
+class UnknownFunctionError(TypeError):
+    """An expression has a function that cannot be expanded. The message starts with that function."""
+
+
 class Expander:
     """
     Expansions in the lazy series ``ring``.
@@ -74,7 +78,9 @@ class Expander:
             not (is_integral or name.startswith(_SPECIAL))
             or sum(1 for a in expression.operands() if a.has(self._x)) > 1
         ):
-            raise TypeError(f"{expression} is not known to be analytic in {self._x}; give a series for it")
+            raise UnknownFunctionError(
+                f"{expression}, which is not known to be analytic in {self._x}; give a series for it"
+            )
         return self._integral(expression) if is_integral else self._taylor(expression)
 
     def _centred(self, expression: Expression, argument: Function) -> tuple[Expression, Function]:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
+from sage.structure.element import parent
 from sage.symbolic.expression import Expression, SymbolicSeries
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
@@ -25,7 +26,7 @@ def rational_value(expression: Expression) -> Rational | None:
     if not expression.is_numeric():
         return None
     value = expression.pyobject()
-    return QQ(value) if isinstance(value, int) or value.parent() in (ZZ, QQ) else None
+    return QQ(value) if parent(value) in (int, ZZ, QQ) else None
 
 
 def algebraic_value(expression: Expression) -> Scalar | None:

@@ -21,6 +21,7 @@ from ..algebra.fields.polynomial_terms import exponent_tuple
 from ..algebra.types import Expression, Field, Polynomial, SageMatrix, Scalar
 from ..support.interrupts import immediate
 from .constant_names import meaning, symbol
+from .expressions import rational_value
 
 _GUARD_BITS = 100
 
@@ -163,7 +164,7 @@ def _is_ambiguous(expression: Expression) -> bool:
     if expression.operator() is not operator.pow:
         return False
     base, exponent = expression.operands()
-    if not (base.variables() and exponent.is_numeric() and exponent.pyobject().parent() is QQ):
+    if not (base.variables() and rational_value(exponent) is not None):
         return False
     return bool(QQ(exponent).denominator() > 1 and QQ(exponent).numerator() % 2 == 0)
 

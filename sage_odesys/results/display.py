@@ -9,6 +9,7 @@ from typing import Any
 from sage.structure.sage_object import SageObject
 
 from .. import storage
+from ..support.interrupts import protected
 from .style import LATEX, PLAIN, Style
 
 LENGTH = 3000
@@ -104,6 +105,7 @@ def elided(text: str, style: Style, length: int = LENGTH) -> str:
 
 
 @storage.reader("display", 1)
+@protected
 class Display(SageObject):
     r"""
     A result as a textbook prints it: ``repr`` gives the text, and ``latex`` the same formulas for a notebook.

@@ -13,6 +13,7 @@ from sage.arith.misc import gcd
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
+from sage.structure.element import parent
 from sage.symbolic.constants import I
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
@@ -100,7 +101,7 @@ def _symbolic_term(style: Style, term: Expression) -> list[Product]:
 
 
 def _is_gaussian(number: Expression) -> bool:
-    return number.pyobject().parent() not in (QQbar, AA)
+    return parent(number.pyobject()) not in (QQbar, AA)
 
 
 def expanded(style: Style, expression: Expression) -> list[Product]:

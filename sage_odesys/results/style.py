@@ -85,7 +85,7 @@ class Style:
         """Return a power, or the empty text for the exponent zero."""
         if not exponent:
             return ""
-        base = base if atomic or re.fullmatch(r"\\?\w+(_\{\w+\})?", base) else self.bracket(base)
+        base = base if atomic or re.fullmatch(r"(\\?\w+|\\mathit\{\w+\})(_\{\w+\})?", base) else self.bracket(base)
         if exponent == 1:
             return base
         is_rational = re.fullmatch(r"-?\d+(/\d+)?", str(exponent))

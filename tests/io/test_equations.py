@@ -26,7 +26,7 @@ def test_first_and_higher_order():
     [
         ([u.diff(t) == u**2], [u], ValueError, "not linear"),
         ([u.diff(t) == sin(u)], [u], ValueError, "not linear"),
-        ([u.diff(t) == sin(t) * u], [u], TypeError, r"coefficient of u\(t\) in equation 0 contains sin"),
+        ([u.diff(t) == abs(t) * u], [u], TypeError, r"coefficient of u\(t\) in equation 0 contains abs"),
         ([u.diff(t) == v], [u], TypeError, r"contains v\(t\)"),
         ([u.diff(t) == function("u")(t - 1)], [u], TypeError, r"contains u\(t - 1\)"),
         ([u.diff(t) == v], [u, v], ValueError, "1 equations for 2 unknowns"),

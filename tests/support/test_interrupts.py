@@ -13,7 +13,7 @@ from random import Random
 import pytest
 from cysignals.alarm import AlarmInterrupt, alarm, cancel_alarm
 from cysignals.pysignals import changesignal, getossignal
-from cysignals.signals import python_check_interrupt
+from cysignals.signals import init_cysignals, python_check_interrupt
 
 import sage_odesys
 from sage_odesys import DifferentialOperator, LinearDifferentialSystem
@@ -21,6 +21,12 @@ from sage_odesys.support import interrupts
 from tests.oracles import planted_system, x
 from tests.public import public_callables
 from tests.support import alarms
+
+
+@pytest.fixture(autouse=True)
+def sages_handlers():
+    """Running a notebook in an earlier test leaves Python's default handler in this process."""
+    init_cysignals()
 
 
 def test_alarms():

@@ -24,6 +24,7 @@ from ...algebra import fields
 from ...algebra.fields.polynomial_terms import exponent_tuple
 from ...algebra.matrices.function_matrices import Rows
 from ...algebra.types import Expression, Field, Polynomial, Scalar
+from ...families import parent
 from ..constant_names import meaning
 from ..symbolic import by_square_roots, complex_roots, ordered_roots, symbolic_roots
 from .names import identity, looks_like_constant, sage_name
@@ -36,7 +37,7 @@ FORMATS = {".m": "mathematica", ".wl": "mathematica", ".mpl": "maple", ".mtx": "
 
 def _has_only_radicals(expression: Expression) -> bool:
     if expression.is_numeric():
-        return expression.pyobject().parent() not in (QQbar, AA)
+        return parent(expression.pyobject()) not in (QQbar, AA)
     return expression.operator() in _ARITHMETIC and all(map(_has_only_radicals, expression.operands()))
 
 
@@ -187,10 +188,10 @@ class Writer:
         """Return a symbolic expression."""
         operation, operands = expression.operator(), expression.operands()
         if expression.is_numeric():
-            if expression.pyobject().parent() in (ZZ, QQ):
+            if parent(expression.pyobject()) in (ZZ, QQ):
                 return str(expression)
             value = QQbar(expression.pyobject())
-            if expression.pyobject().parent() in (QQbar, AA):
+            if parent(expression.pyobject()) in (QQbar, AA):
                 return str(QQ(value)) if value in QQ else self._algebraic(value)
             return self._polynomial([((k,), QQ(c)) for k, c in enumerate((value.real(), value.imag())) if c], [str(I)])
         if operation is None:

@@ -100,7 +100,7 @@ def test_change_variable_with_series():
 def test_at(point):
     local = LinearDifferentialSystem(SYSTEM, [1, 0, 0]).at(point)
     z = local.variable()
-    original = 1 / z if local.point() is oo else z + local.point()
+    original = 1 / z if point is oo else -1 / z if point is -oo else z + local.point()
     assert solves(local, W.apply_map(lambda f: z.parent()(f.numerator()(original) / f.denominator()(original))))
     assert local.rhs()[0] == original.derivative()
     assert local.moser_form().point() == local.point()

@@ -94,7 +94,7 @@ def test_test_suites_and_pickles():
         (lambda: MatrixDifferentialOperator([[1, 2], [3]]), ValueError, "row 1 .* 1 entries"),
         (lambda: MatrixDifferentialOperator([[[1]], [[1, 2]]]), ValueError, "A1 is 1 x 2, but A0 is 1 x 1"),
         (lambda: MatrixDifferentialOperator([[[1]], [[0.5]]]), (TypeError, ValueError), r"A1\[0, 0\]"),
-        (lambda: MatrixDifferentialOperator([[D, SR(x).sin()]]), (TypeError, ValueError), r"L\[0, 1\]"),
+        (lambda: MatrixDifferentialOperator([[D, abs(SR(x))]]), (TypeError, ValueError), r"L\[0, 1\]"),
         (lambda: MatrixDifferentialOperator([matrix(GF(3), [[1]])]), (TypeError, ValueError), "characteristic"),
         (lambda: MatrixDifferentialOperator([[[SR("a * b")]]]), ValueError, "ambiguous"),
         (lambda: MatrixDifferentialOperator([[[1]]], "delta"), ValueError, "derivation"),

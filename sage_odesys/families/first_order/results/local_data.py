@@ -245,7 +245,7 @@ class SingularPoint(Printed, Value):
 def _table(style: Style, lines: Sequence[Sequence[str]]) -> str:
     headings = [style.words(word) for word in _HEADINGS]
     if style.typeset:
-        top = " & ".join(headings).replace("Poincare", r"Poincar\'e")
+        top = " & ".join(headings).replace("Poincare", r"Poincar}\acute{\text{e}}\text{")
         body = " \\\\\n".join(" & ".join(line) for line in lines)
         return f"\\begin{{array}}{{llccll}}\n{top} \\\\ \\hline\n{body}\n\\end{{array}}"
     widths = [max(map(len, column)) for column in zip(headings, *lines, strict=True)]
