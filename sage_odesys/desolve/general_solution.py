@@ -10,6 +10,7 @@ from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from .. import storage
+from ..algebra import fields
 from ..algebra.types import Scalar
 from ..io.shapes import checked_integer, checked_order
 from ..io.substitution import in_expression, read_assignments
@@ -309,11 +310,10 @@ class GeneralSolution(Value):
         if self._conditions:
             notes.append(style.words("(for generic parameters: see assumptions())"))
         for mode in self._undecided:
-            notes.append(
-                style.words("(not complete: whether the conditions allow a multiple of ")
-                + ", ".join(mode.texts(style))
-                + style.words(" depends on the parameters; see assume())")
-            )
+            multiple = style.bracket(style.listed(mode.texts(style))) if self._request.is_list else mode.texts(style)[0]
+            advice = "; assume() may settle that" if fields.has_parameters(mode.constants) else ""
+            start = style.words("(not complete: the conditions may also allow a multiple of ")
+            notes.append(start + multiple + style.words(f"{advice})"))
         if self._request.decimals:
             read = ", ".join(f"{text} as {fraction}" for text, fraction in self._request.decimals.items())
             notes.append(style.words(f"(decimals were read as fractions: {read})"))

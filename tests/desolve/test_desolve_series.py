@@ -330,3 +330,10 @@ def test_a_frobenius_solution_has_its_power_and_takes_principal_values():
     solution = desolve_series(3 * x * y1 == 2 * y, y)
     assert str(solution.basis()) == "[x^(2/3)]"
     assert abs(solution(-8, _K1=1).n() - complex(-8) ** (2 / 3)) < 1e-12
+
+
+def test_a_growing_solution_that_seems_to_miss_the_conditions_is_named():
+    solution = desolve_series([x**2 * u.diff(x) == -u, v.diff(x) == v], [u, v], [v(x=0) == 1], order=2)
+    assert solution.symbolic() == [0, 1 + x]
+    assert not solution.is_complete()
+    assert "may also allow a multiple of (e^(1/x)" in repr(solution)

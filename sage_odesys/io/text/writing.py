@@ -16,6 +16,7 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
+from sage.structure.element import parent
 from sage.symbolic.constants import I
 from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
@@ -24,7 +25,6 @@ from ...algebra import fields
 from ...algebra.fields.polynomial_terms import exponent_tuple
 from ...algebra.matrices.function_matrices import Rows
 from ...algebra.types import Expression, Field, Polynomial, Scalar
-from ...families import parent
 from ..constant_names import meaning
 from ..symbolic import by_square_roots, complex_roots, ordered_roots, symbolic_roots
 from .names import identity, looks_like_constant, sage_name

@@ -111,3 +111,10 @@ def test_errors():
         DifferentialOperatorRing(R, "x")
     with pytest.raises(TypeError, match="lie in"):
         A(QuadraticField(2).gen())
+
+
+@pytest.mark.parametrize("constant", [SR("I"), QuadraticField(5, "w").gen(), SR("q"), SR("pi")], ids=str)
+def test_a_constant_from_another_field_multiplies_on_either_side(constant):
+    assert constant * D == D * constant
+    assert (constant * D**2)(x**2) == 2 * (constant * D)(x)
+    assert str(constant * D) == f"{constant}*D"
