@@ -8,7 +8,7 @@ values, and the others stay free as far as they tend to zero.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from math import factorial, inf
 
@@ -121,6 +121,10 @@ class Fit:
     undecided: list[FormalSolution]
 
 
+def _generic(space: AffineSpace) -> str:
+    return ", for generic parameters" if fields.has_parameters(space.particular.field()) else ""
+
+
 def _with_limits(space: AffineSpace, limits: _Limits, names: str) -> Fit:
     """Return the solutions that have the limits, by removing the terms that spoil them, the dominant ones first."""
     undecided = []
@@ -135,7 +139,7 @@ def _with_limits(space: AffineSpace, limits: _Limits, names: str) -> Fit:
                 f"whether {names} can be finite depends on the parameters; give them values, or use assume()"
             )
         if smaller is None:
-            raise ValueError(f"with this right-hand side, no solution has a finite {names}")
+            raise ValueError(f"with this right-hand side, no solution has a finite {names}{_generic(space)}")
         if limits.allows(place) is None:
             undecided.append(next(y for y in space.basis if germs.coefficient(y, place)))
         space = smaller
@@ -145,7 +149,7 @@ def _with_limits(space: AffineSpace, limits: _Limits, names: str) -> Fit:
     if verdicts[0] is None:
         raise ValueError(f"the series do not tell whether {names} can be finite with this right-hand side")
     judged = list(zip(space.basis, verdicts[1:], strict=True))
-    kept = AffineSpace(space.particular, [y for y, verdict in judged if verdict])
+    kept = replace(space, basis=[y for y, verdict in judged if verdict])
     return Fit(kept, [*undecided, *(y for y, verdict in judged if not verdict)])
 
 
@@ -167,9 +171,9 @@ def with_values(space: AffineSpace, mode: Mode, constraints: Sequence[Constraint
         functional = partial(limits.value, constraint.weights)
         if (smaller := space.where(functional, constraint.value)) is None:
             earlier = " and ".join(f"{c.name} = {mode.convert(c.value)}" for c in constraints[:position])
-            generic = ", for generic parameters" if fields.has_parameters(mode.constants) else ""
+
             raise ValueError(
-                f"no solution has {constraint.name} = {mode.convert(constraint.value)}{generic}: "
+                f"no solution has {constraint.name} = {mode.convert(constraint.value)}{_generic(space)}: "
                 f"if {earlier or 'the limits are finite'}, then {constraint.name} "
                 f"is {mode.convert(functional(space.particular))}{' or does not exist' if earlier else ''}"
             )

@@ -275,7 +275,8 @@ class GeneralSolution(Value):
         Return ``True`` after checking these solutions, or raise :class:`VerificationError`.
 
         The series are continued and substituted into the equations and the conditions. They must be independent and,
-        without conditions, as many as the equations have solutions.
+        without conditions, as many as the equations have solutions. For a right-hand side without a Laurent series,
+        the particular solution is checked in the equations that remain once its powers and exponentials are pulled out.
 
         EXAMPLES::
 

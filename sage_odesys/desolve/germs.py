@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import zip_longest
 from math import inf
 from typing import NamedTuple
@@ -135,10 +135,11 @@ def cleared(y: FormalSolution, basis: Sequence[FormalSolution]) -> FormalSolutio
 
 @dataclass(frozen=True)
 class AffineSpace:
-    """The solutions ``particular`` plus any combination of ``basis``."""
+    """The solutions ``particular`` plus any combination of ``basis``. Finding them took divisions by ``pivots``."""
 
     particular: FormalSolution
     basis: Sequence[FormalSolution]
+    pivots: Sequence[Scalar] = ()
 
     @staticmethod
     def spanned_by(basis: Sequence[FormalSolution]) -> AffineSpace:
@@ -156,4 +157,4 @@ class AffineSpace:
         )
         pivot, inverse = self.basis[chosen], ~weights[chosen]
         basis = [added(y, -weights[i] * inverse, pivot) for i, y in enumerate(self.basis) if i != chosen]
-        return replace(self, particular=added(self.particular, missing * inverse, pivot), basis=basis)
+        return AffineSpace(added(self.particular, missing * inverse, pivot), basis, [*self.pivots, weights[chosen]])

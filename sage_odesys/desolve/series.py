@@ -14,7 +14,7 @@ from sage.symbolic.ring import SR
 
 from ..algebra import fields
 from ..algebra.fields import functions
-from ..algebra.types import Expression, Function
+from ..algebra.types import Expression, Function, Scalar
 from ..families.matrix_operators.element import MatrixDifferentialOperator
 from ..io import entries, shapes
 from ..io.analytic import substituted
@@ -36,13 +36,14 @@ class Answer:
     """
     The sum of ``particular`` plus any combination of ``basis``. The conditions may allow the solutions ``undecided``.
 
-    ``sources`` are the formal solutions that these were made from.
+    ``sources`` are the formal solutions that these were made from, and the conditions divided by ``pivots``.
     """
 
     particular: list[Mode]
     basis: list[Mode]
     undecided: list[Mode]
     sources: list[FormalSolutions]
+    pivots: Sequence[Scalar]
 
 
 def _inconsistent() -> ValueError:
@@ -121,7 +122,9 @@ class SeriesSolver:
         """Return the polynomials in the parameters that an answer needs to be nonzero."""
         solutions = [mode.solution for mode in (*answer.particular, *answer.basis)]
         coefficients = [c for y in solutions for row in y._logs for f in row for c in f.coefficients()]
-        return generic.merged(answer.sources[0].assumptions(), generic.denominators(coefficients))
+        return generic.merged(
+            answer.sources[0].assumptions(), generic.denominators(coefficients), generic.nonzero_factors(answer.pivots)
+        )
 
     def _forced(self, solutions: FormalSolutions, order: int) -> tuple[list[FormalSolution], list[FormalSolutions]]:
         """Return the summands of a particular solution, the one in integer powers first, and their own sources."""
@@ -171,7 +174,7 @@ class SeriesSolver:
                     undecided += map(mode.like, fit.undecided)
                 basis += map(mode.like, germs.echelon(fit.space.basis) if constraints else members)
         basis = [mode.like(residuals.terminated(problem, mode.solution, is_forced=False)) for mode in basis]
-        return Answer(cut(particular, order), cut(basis, order), cut(undecided, 1), [solutions, *sources])
+        return Answer(cut(particular, order), cut(basis, order), cut(undecided, 1), [solutions, *sources], space.pivots)
 
 
 def cut(modes: Sequence[Mode], order: int) -> list[Mode]:

@@ -337,3 +337,11 @@ def test_a_growing_solution_that_seems_to_miss_the_conditions_is_named():
     assert solution.symbolic() == [0, 1 + x]
     assert not solution.is_complete()
     assert "may also allow a multiple of (e^(1/x)" in repr(solution)
+
+
+def test_a_condition_that_can_vanish_is_among_the_assumptions():
+    solution = desolve_series(y1 == y, y, [(a - 1) * y(x=0) == 0])
+    assert (solution.symbolic(), solution.assumptions()) == (0, [a - 1])
+    assert len(solution.subs(a=2).constants()) == 0
+    with pytest.raises(ValueError, match="generic"):
+        desolve_series(x * y1 == a, y, [0, 1])
