@@ -16,7 +16,7 @@ from .. import storage
 from ..algebra.types import Rational
 from ..io import shapes
 from ..io.equations import LinearEquations, checked_unknowns, linear_equations
-from ..io.expressions import parts
+from ..io.expressions import parts, with_o_terms
 from ..results.bases import Value
 from .conditions import Condition, read_conditions, same_point
 from .decimals import Decimals
@@ -89,7 +89,7 @@ class Request(Value):
         decimals = Decimals()
 
         def new(value: Any) -> Any:
-            return decimals(image(value) if isinstance(value, Expression) else value)
+            return decimals(with_o_terms(image(value)) if isinstance(value, Expression) else value)
 
         equations, ics, at = [*map(new, self.equations)], [*map(new, self.ics)], new(self.at)
         return Request(equations, self.unknowns, self.is_list, ics, at, {**self.decimals, **decimals.read})

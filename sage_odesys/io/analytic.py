@@ -31,6 +31,7 @@ from .expansions import Expander, UnknownFunctionError
 from .expressions import function_kernels, is_root, replaced
 from .normal_forms import cancelled
 from .scan import as_element
+from .stored_expressions import storable
 from .symbolic import to_symbolic
 
 
@@ -60,7 +61,7 @@ class AnalyticFunction(FieldElement):
         return type(self)(self.parent(), expression)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return storage.stored("analytic function", 1, self.parent(), self.expression)
+        return storage.stored("analytic function", 1, self.parent(), storable(self.expression))
 
     def _repr_(self) -> str:
         return repr(self.expression)

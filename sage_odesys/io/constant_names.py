@@ -29,7 +29,7 @@ _NUMBER, _APPLICATION = re.compile(r"(\d+)(m?)(?:o(\d+))?"), re.compile(r"(\d+)f
 _DERIVATIVE = re.compile(r"D(\d*)_(\w+)")
 
 
-def _head(expression: Expression) -> str:
+def head(expression: Expression) -> str:
     """Return the word for the outermost operation; ``D_u`` for a user's function, and ``D0_u`` for its derivative."""
     operation = expression.operator()
     if operation is None:
@@ -47,7 +47,7 @@ def _words(expression: Expression) -> list[str]:
         return [str(expression)]
     if not expression.is_numeric():
         operands = expression.operands()
-        return [f"{len(operands)}f{_head(expression)}", *(word for part in operands for word in _words(part))]
+        return [f"{len(operands)}f{head(expression)}", *(word for part in operands for word in _words(part))]
     if imaginary := expression.imag():
         return ["2fadd", *_words(expression.real()), "2fmul", *_words(imaginary), "0fI"]
     value = QQ(expression)
@@ -67,25 +67,26 @@ def name_of(constant: Expression) -> str:
         sage: meaning(name_of(cos(x/2)))
         cos(1/2*x)
     """
-    return "__".join([_head(constant), *(_words(constant)[1:] or [""])])
+    return "__".join([head(constant), *(_words(constant)[1:] or [""])])
 
 
-def _applied(head: str, operands: list[Expression]) -> Expression:
-    if head.startswith("U_"):
-        return SR.var(head[1:])
+def applied(word: str, operands: list[Expression]) -> Expression:
+    """Return the expression with some operands whose outermost operation has the given word."""
+    if word.startswith("U_"):
+        return SR.var(word[1:])
     if not operands:
-        return SR(I) if head == "I" else next(SR(c) for c in constants_table.values() if c.name() == head)
-    if derivative := _DERIVATIVE.fullmatch(head):
+        return SR(I) if word == "I" else next(SR(c) for c in constants_table.values() if c.name() == word)
+    if derivative := _DERIVATIVE.fullmatch(word):
         own = function(derivative[2])
         return (FDerivativeOperator(own, list(map(int, derivative[1]))) if derivative[1] else own)(*operands)
-    return SR((_ARITHMETIC.get(head) or symbol_table["functions"][head])(*operands))
+    return SR((_ARITHMETIC.get(word) or symbol_table["functions"][word])(*operands))
 
 
 def _operand(word: str, rest: Iterator[str]) -> Expression:
     if number := _NUMBER.fullmatch(word):
         return SR(QQ(int(number[1])) / int(number[3] or 1) * (-1 if number[2] else 1))
     if application := _APPLICATION.fullmatch(word):
-        return _applied(application[2], [_operand(next(rest), rest) for _ in range(int(application[1]))])
+        return applied(application[2], [_operand(next(rest), rest) for _ in range(int(application[1]))])
     return SR.var(word)
 
 
@@ -94,10 +95,10 @@ def meaning(name: str) -> Expression | None:
     """Return the constant with the given name, or ``None`` for the name of an ordinary parameter."""
     if "__" not in name:
         return None
-    head, *words = re.split("__(?!_)", name)
+    first, *words = re.split("__(?!_)", name)
     rest = iter(filter(None, words))
     try:
-        return _applied(head, [_operand(word, rest) for word in rest])
+        return applied(first, [_operand(word, rest) for word in rest])
     except (StopIteration, KeyError, TypeError, ValueError, ArithmeticError, RuntimeError):
         return None
 

@@ -12,6 +12,7 @@ from sage.structure.sage_object import SageObject
 from .. import storage
 from ..algebra import fields
 from ..algebra.types import Expression, Field
+from ..io.stored_expressions import storable
 from ..support.interrupts import accessor, protected
 from . import generic
 from .display import Display, elided
@@ -128,7 +129,7 @@ class Value(SageObject):
         raise AssertionError("every value has a state")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return storage.stored(*self._format, *self._state())
+        return storage.stored(*self._format, *storable(self._state()))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Value) and self._format == other._format and self._state() == other._state()

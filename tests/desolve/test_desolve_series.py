@@ -345,3 +345,19 @@ def test_a_condition_that_can_vanish_is_among_the_assumptions():
     assert len(solution.subs(a=2).constants()) == 0
     with pytest.raises(ValueError, match="generic"):
         desolve_series(x * y1 == a, y, [0, 1])
+
+
+@pytest.mark.parametrize(
+    ("equation", "ics"),
+    [
+        (y1 == sin(x).series(x, 8) * y, None),
+        (y2 == (I + half) * pi * y + exp(-x) * x ** QQ(-2), [y(x=oo) == 0]),
+        (y1 == function("f")(k).diff(k) * sqrt(1 + x) * y, [0, SR.var("_C")]),
+        (y2 == y, [-oo, 0]),
+    ],
+)
+def test_every_kind_of_expression_is_stored(equation, ics):
+    solution = desolve_series(equation, y, ics, order=2)
+    copy = loads(dumps(solution))
+    assert (copy, repr(copy)) == (solution, repr(solution))
+    assert copy.verify()
