@@ -32,6 +32,7 @@ from typing import Any, TypeVar, cast
 from cysignals import signals
 from cysignals.pysignals import SigAction, getossignal, setossignal
 from sage.misc.decorators import sage_wraps
+from sage.rings.integer_ring import ZZ
 
 Class = TypeVar("Class", bound=type)
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -158,6 +159,22 @@ def _release() -> None:
 os.register_at_fork(after_in_child=_release)
 
 
+def _hand_over(interrupt: KeyboardInterrupt) -> None:
+    """
+    Make cysignals drop its reference to an interrupt, as it does for one that reaches the prompt.
+
+    Version 1.11 hangs if that reference is the last and the traceback holds an integer. It looks whenever one is freed.
+    """
+    last = getattr(sys, "last_value", None)
+    sys.last_value = interrupt
+    try:
+        ZZ(2**64).sign()
+    finally:
+        sys.last_value = last
+        if last is None:
+            del sys.last_value
+
+
 def deferred(method: Method) -> Method:
     """Make a function take interrupts only where that is safe."""
 
@@ -170,6 +187,9 @@ def deferred(method: Method) -> Method:
                 return method(*arguments, **options)
             finally:
                 _release()
+        except KeyboardInterrupt as interrupt:
+            _hand_over(interrupt)
+            raise
         finally:
             # Once more, in case an interrupt fell on the first release.
             _release()
