@@ -2,7 +2,7 @@
 The names of the parameters that stand for constants such as ``pi``, ``log(2)`` or ``cos(theta)``.
 
 A name spells its expression in prefix form, with two underscores between the words: ``pi__``, ``log__2``,
-``cos__theta``, ``exp__2fmul__a__b``. So a field needs no further data, and means the same in every session.
+``cos__theta``, ``exp__2fmul__a__b``. So a field needs no further data, and means the same in every process.
 Only a symbol, or the first word, starts with a letter. ``3mo2`` is `-3/2`, and ``2fname`` applies a function to the
 next two operands. ``U_K1__`` is the symbol ``_K1``, whose own name no polynomial ring accepts.
 """
