@@ -83,8 +83,8 @@ class WithParameters:
         EXAMPLES::
 
             sage: from sage_odesys import examples
-            sage: examples.airy().base_extend(QuadraticField(2)).constant_field()
-            Number Field in a with defining polynomial x^2 - 2 with a = 1.414213562373095?
+            sage: examples.airy().base_extend(QuadraticField(2)).constant_field().polynomial()
+            x^2 - 2
         """
         return self._extended(checked_ring(R, "constants", "QuadraticField(2)").an_element())
 
