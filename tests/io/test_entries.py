@@ -215,7 +215,7 @@ def test_ore_polynomials():
         (([[polygen(CC)]],), TypeError, "floating-point"),
         (([[Qp(3)(1)]],), TypeError, r"A\[0, 0\]"),
         (([[0, 1], [abs(X), 0]],), TypeError, r"A\[1, 0\] contains abs\(x\)"),
-        (([[sqrt(X.floor())]],), TypeError, "not known to be analytic"),
+        (([[sqrt(abs(X))]],), TypeError, "not known to be analytic"),
         (([[sin(0.5 * X)]],), TypeError, "floating-point"),
         (([[pi * X + 0.5]],), TypeError, "floating-point"),
         (([[oo]],), TypeError, r"A\[0, 0\]"),

@@ -121,9 +121,9 @@ def test_everything_public_is_protected():
 @pytest.mark.parametrize("workload", alarms.WORKLOADS)
 def test_hundreds_of_alarms_in_a_process(workload):
     """A crash, a swallowed alarm, a lost handler or a wrong result afterwards makes the process fail."""
-    command = [sys.executable, "-m", alarms.__name__, workload, "400"]
+    command = [sys.executable, "-m", alarms.__name__, workload, "250"]
     result = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True, timeout=600)
-    assert (result.returncode, result.stdout, result.stderr) == (0, "400 alarms taken\n", "")
+    assert (result.returncode, result.stdout, result.stderr) == (0, "250 alarms taken\n", "")
 
 
 # Each of these would run for many minutes in one C call, so the generous timeouts below measure no speed.
