@@ -13,6 +13,7 @@ from sage.symbolic.ring import SR
 from ..algebra import fields
 from ..algebra.types import Expression, Field, Polynomial, Scalar
 from ..io.constant_names import meaning
+from ..io.expressions import algebraic_value
 from ..io.symbolic import complex_roots, has_simple_generator, ordered_roots, radicals, symbolic_roots, to_symbolic
 from .products import expanded, exponent_text, factored_text, storeys, sum_text
 from .style import Style
@@ -80,7 +81,7 @@ class Spelling:
         coefficients = [self(c) for c in polynomial.list()]
         if roots := radicals(coefficients):
             return roots
-        if not all(c.is_numeric() or _is_algebraic(c) for c in coefficients):
+        if not all(c.is_numeric() or algebraic_value(c) is not None for c in coefficients):
             raise ValueError(f"the symbolic ring has no expression for the roots of {polynomial}")
         return [SR(root) for root in ordered_roots(QQbar["y"]([QQbar(c) for c in coefficients]))]
 
@@ -111,14 +112,6 @@ class Spelling:
     def definitions(self, style: Style) -> list[str]:
         """Return the words that define each of the letters."""
         return [_root_words(style, extension, self.polynomial_text(style, extension)) for extension in self.letters]
-
-
-def _is_algebraic(constant: Expression) -> bool:
-    try:
-        QQbar(constant)
-    except (TypeError, ValueError, NotImplementedError):
-        return False
-    return True
 
 
 def _root_words(style: Style, extension: Field, polynomial: str) -> str:
