@@ -14,6 +14,7 @@ from functools import cached_property
 from ..algebra.fields import divide, functions, tidied
 from ..algebra.fields.factorization import factor, sort_key
 from ..algebra.fields.function_fields import Flattening
+from ..algebra.fields.polynomial_terms import numbered
 from ..algebra.fields.wide_storeys import is_wide_modulus, may_divide
 from ..algebra.matrices import graphs
 from ..algebra.matrices.function_matrices import Rows
@@ -188,21 +189,22 @@ class ClearedSystem:
         return ClearedSystem(self.poles, orders, rows)
 
 
-def _poles_of(ring: Field, denominators: Iterable[Polynomial]) -> tuple[Poles, dict[Polynomial, Orders]]:
-    """Factor some denominators, each after division by the factors already known."""
+def factored(ring: Field, denominators: Iterable[Polynomial]) -> tuple[Poles, list[Orders]]:
+    """Return the factors of some denominators, and the orders in each. Known factors are divided out first."""
+    distinct, numbers = numbered(denominators)
     known: list[Polynomial] = []
-    powers: dict[Polynomial, list[int]] = {}
-    for denominator in sorted(dict.fromkeys(denominators), key=lambda f: f.degree()):
-        rest, orders = denominator, [0] * len(known)
+    powers: dict[int, list[int]] = {}
+    for number, rest in sorted(enumerate(distinct), key=lambda pair: pair[1].degree()):
+        orders = [0] * len(known)
         for k, f in enumerate(known):
             while rest.degree() >= f.degree() and not (division := divide(rest, f))[1]:
                 rest, orders[k] = division[0], orders[k] + 1
-        new = factor(rest)
+        new = factor(rest) if rest.degree() else []
         known += [f for f, _ in new]
-        powers[denominator] = orders + [power for _, power in new]
+        powers[number] = orders + [power for _, power in new]
     ranking = sorted(range(len(known)), key=lambda k: sort_key(known[k]))
-    table = {f: tuple(orders[k] if k < len(orders) else 0 for k in ranking) for f, orders in powers.items()}
-    return Poles(ring, [known[k] for k in ranking]), table
+    table = {i: tuple(orders[k] if k < len(orders) else 0 for k in ranking) for i, orders in powers.items()}
+    return Poles(ring, [known[k] for k in ranking]), [table[number] for number in numbers]
 
 
 def diagonal_part(matrix: Rows) -> Rows:
@@ -215,16 +217,16 @@ def diagonal_part(matrix: Rows) -> Rows:
 
 def poles_of(matrix: Rows) -> Poles:
     """Return the poles of :func:`cleared` alone."""
-    return _poles_of(matrix[0][0].parent().ring(), (f.denominator() for row in matrix for f in row if f))[0]
+    return factored(matrix[0][0].parent().ring(), (f.denominator() for row in matrix for f in row if f))[0]
 
 
 def cleared(matrix: Rows) -> ClearedSystem:
     """Return the cleared form of `Y' = A Y`, with the poles in the order of ``singularities()``."""
     entries = [{j: (f.numerator(), f.denominator()) for j, f in enumerate(row) if f} for row in matrix]
-    poles, table = _poles_of(matrix[0][0].parent().ring(), (bottom for row in entries for _, bottom in row.values()))
-    orders, rows = [], []
+    poles, table = factored(matrix[0][0].parent().ring(), (bottom for row in entries for _, bottom in row.values()))
+    orders, rows, unread = [], [], iter(table)
     for row in entries:
-        own = {j: table[bottom] for j, (_, bottom) in row.items()}
+        own = {j: next(unread) for j in row}
         orders.append(poles.common(own.values()))
         monic = {
             j: top if bottom.is_monic() else top * ~bottom.leading_coefficient() for j, (top, bottom) in row.items()

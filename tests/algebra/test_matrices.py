@@ -3,10 +3,10 @@
 from random import Random
 
 import pytest
-from sage.all import QQ, matrix, polygen
+from sage.all import QQ, lcm, matrix, polygen
 
 from sage_odesys.algebra import matrices
-from sage_odesys.algebra.matrices import graphs, linear, pencils
+from sage_odesys.algebra.matrices import function_matrices, graphs, linear, pencils
 from sage_odesys.algebra.matrices.spectral import minimal_polynomial, primary_components
 from sage_odesys.algebra.matrices.sylvester import ShiftedSylvester, Sylvester
 from tests.algebra.samples import each_field, random_matrix, random_nonzero
@@ -99,3 +99,29 @@ def test_solving_and_spectra(field):
 
 def test_blocks_follow_those_that_they_involve():
     assert graphs.ordered_blocks(5, [(0, 3), (3, 0), (0, 4), (2, 1)]) == [[1], [2], [4], [0, 3]]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_small_and_large_rational_eliminations(seed):
+    rng = Random(seed)
+    nrows, rank, ncols = (rng.choice([1, 2, 3, 5, 8, 30]) for _ in range(3))
+    left, right = (
+        matrix(QQ, *shape, lambda *_: QQ(rng.choice([0, 0, 1, -1, 5, 3**seed])) / rng.randint(1, 3))
+        for shape in ((nrows, rank), (rank, ncols))
+    )
+    a = left * right
+    rows, pivots = matrices.from_sage(a).echelon()
+    assert (rows.to_sage(), tuple(pivots)) == (a.rref()[: a.rank()], a.pivots())
+    null = linear.kernel(matrices.from_sage(a))
+    assert tuple(null.pivots) == a.nonpivots()
+    assert not a * null.basis.to_sage()
+    assert null.basis.rows(null.pivots).to_sage() == matrix.identity(QQ, ncols - a.rank())
+
+
+@each_field
+def test_denominators_of_an_inverse(field):
+    x, c = field["x"].fraction_field().gen(), field.gen()
+    inverse = matrix([[1 / (x - c) ** 2, x], [(x + 1) / (x - c), 2 / (x**2 + 3)]])
+    found = function_matrices.Inverse((~inverse).rows())
+    assert lcm(found.denominators()).monic() == ((x - c) ** 2 * (x**2 + 3)).numerator().monic()
+    assert matrix(found.rows) == inverse

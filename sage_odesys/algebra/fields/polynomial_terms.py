@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count, product
 from math import prod
 from numbers import Integral
@@ -73,3 +73,22 @@ def to_terms(polynomial: Any) -> Terms:
 def from_terms(ring: Any, terms: Terms) -> Any:
     """Return the polynomial in ``ring`` with the given coefficients."""
     return ring(dict(terms) if ring.ngens() > 1 else {k: c for (k,), c in terms.items()})
+
+
+def numbered(polynomials: Iterable[Any]) -> tuple[list[Any], list[int]]:
+    """
+    Return the distinct ones among some univariate polynomials, in order, and the position there of each.
+
+    A dictionary would hash all coefficients, which takes far longer than a comparison.
+    """
+    distinct: list[Any] = []
+    candidates: dict[tuple[int, Scalar], list[int]] = {}
+    numbers = []
+    for f in polynomials:
+        similar = candidates.setdefault((f.degree(), f[f.degree() // 2]), [])
+        number = next((k for k in similar if distinct[k] == f), len(distinct))
+        if number == len(distinct):
+            similar.append(number)
+            distinct.append(f)
+        numbers.append(number)
+    return distinct, numbers

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TypeAlias
 
 from sage.matrix.constructor import matrix as sage_matrix
@@ -10,7 +11,7 @@ from sage.matrix.constructor import matrix as sage_matrix
 from .. import matrices
 from ..fields import functions
 from ..fields.function_fields import Flattening
-from ..types import Field, Function, SageMatrix
+from ..types import Field, Function, Polynomial, SageMatrix
 from . import Matrix, linear
 
 Rows: TypeAlias = Sequence[Sequence[Function]]
@@ -77,6 +78,31 @@ def product_plus_derivative(left: Rows, right: Rows, moving: Rows, sign: int) ->
     ]
 
 
+def _flat_quotient(matrix: Matrix, right: Matrix) -> Matrix | None:
+    reduced, pivots = matrix.augment(right).echelon()
+    return reduced.columns(range(matrix.ncols, reduced.ncols)) if pivots == list(range(matrix.ncols)) else None
+
+
+class Inverse:
+    """The inverse of an invertible matrix over K(x). Its denominators cost less than its entries."""
+
+    def __init__(self, rows: Rows) -> None:
+        self._flattening = flattening = Flattening(_field(rows))
+        one = matrices.sparse(flattening.field, identity(flattening.field, len(rows)))
+        quotient = _flat_quotient(_flat(flattening, rows), one)
+        assert quotient is not None
+        self._matrix = quotient
+
+    @cached_property
+    def rows(self) -> Rows:
+        """The entries."""
+        return _back(self._flattening, self._matrix)
+
+    def denominators(self) -> list[Polynomial]:
+        """Return polynomials whose least common multiple is that of the denominators of the entries."""
+        return [self._flattening.function(value).numerator() for value in self._matrix.denominators()]
+
+
 def solve(matrix: Rows, right: Rows, what: str) -> Rows | None:
     """
     Return ``matrix^-1 * right``, or ``None`` if ``matrix`` is singular.
@@ -86,10 +112,8 @@ def solve(matrix: Rows, right: Rows, what: str) -> Rows | None:
     field, size = _field(matrix), len(matrix)
     if functions.is_rational(field):
         flattening = Flattening(field)
-        reduced, pivots = _flat(flattening, matrix).augment(_flat(flattening, right)).echelon()
-        if pivots != list(range(size)):
-            return None
-        return _back(flattening, reduced.columns(range(size, reduced.ncols)))
+        quotient = _flat_quotient(_flat(flattening, matrix), _flat(flattening, right))
+        return None if quotient is None else _back(flattening, quotient)
     rows = [[*a, *b] for a, b in zip(matrix, right, strict=True)]
     for k in range(size):
         found = [(v, i) for i in range(k, size) if (v := functions.known_valuation(rows[i][k])) is not None]

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from sage.matrix.constructor import matrix as sage_matrix
-from sage.rings.rational_field import QQ
 
 from ...support.interrupts import immediate
 from .. import matrices
@@ -14,6 +13,7 @@ from ..fields import clear_denominators, is_large, is_parameter_field, large_num
 from ..types import Polynomial
 from . import Matrix
 from .graphs import triangular_blocks
+from .kernels.flint import RationalMatrix
 
 
 def complement(indices: Sequence[int], size: int) -> list[int]:
@@ -56,6 +56,8 @@ def image(matrix: Matrix) -> Subspace:
 
 def kernel(matrix: Matrix) -> Subspace:
     """Return the right kernel."""
+    if quick := matrix.quick_kernel():
+        return Subspace(*quick)
     rows, pivots = matrix.echelon()
     one, free = matrices.identity(matrix.field, matrix.ncols), complement(pivots, matrix.ncols)
     return Subspace(one.columns(free) - one.columns(pivots) * rows.columns(free), free)
@@ -124,10 +126,8 @@ def charpoly_factors(matrix: Matrix) -> list[Polynomial]:
     field, ring = matrix.field, polynomials_over(matrix.field)
     if matrix.nrows <= 1:
         return [ring([-row[0], 1]) for row in matrix.entries()]
-    if field is QQ:
-        rational = matrix.to_sage()
-        with immediate(matrix.nrows**4 * rational.height().nbits() > 10**8):
-            return [ring(rational.charpoly().list())]
+    if isinstance(matrix, RationalMatrix):
+        return [ring(matrix.characteristic_coefficients())]
     if (smaller := matrices.over_smaller_field(matrix)) is not None:
         return [ring([field(c) for c in f.list()]) for f in charpoly_factors(smaller)]
     blocks = triangular_blocks(matrix.nrows, matrix.support())

@@ -84,6 +84,10 @@ class Matrix(ABC):
         """Return the same matrix in its most compact representation, for keeping."""
         return self
 
+    def quick_kernel(self: M) -> tuple[M, list[int]] | None:
+        """Return the basis of the null space that is the identity at the free unknowns, and these, if that is quick."""
+        return None
+
     def has_full_rank_at_a_point(self) -> bool:
         """Return whether a value of the parameters modulo a prime, if the kernel has a cheap one, proves full rank."""
         return False
@@ -112,6 +116,10 @@ class Matrix(ABC):
         """Return the nonzero entries by position."""
         rows = self.entries()
         return {(i, j): rows[i][j] for i, j in self.support()}
+
+    def denominators(self) -> list[Scalar]:
+        """Return, in a field of fractions, polynomials whose least common multiple is the common denominator."""
+        return [self.field(entry.denominator()) for entry in self.nonzero_entries().values()]
 
     def to_sage(self) -> SageMatrix:
         """Return a new Sage matrix with the same entries."""

@@ -25,12 +25,20 @@ _QUICK_SIZE, _QUICK_WORK = 12, 2 * 10**6
 """Up to this dimension, or this product of the number of entries and their bits, no operation takes long."""
 _QUICK_ECHELON = 2 * 10**8
 """The same bound for the fourth power of the rank times the bits, in an elimination."""
+_SMALL_SIZE, _SMALL_BITS = 24, 1000
+"""Up to this dimension and height, the way through Sage's rational matrices costs more than an elimination."""
 
 
 @lru_cache(maxsize=4096)
 def _space(ring: Field, nrows: int, ncols: int) -> Any:
     """Return a matrix space. Sage caches them weakly, and rebuilding one costs more than a product."""
     return MatrixSpace(ring, nrows, ncols)
+
+
+def _blank(ring: Field, nrows: int, ncols: int) -> SageMatrix:
+    """Return a new zero matrix. A call of its space would first search for a conversion."""
+    space = _space(ring, nrows, ncols)
+    return space.element_class(space, None, False, False)
 
 
 def _times(matrix: SageMatrix, factor: Scalar) -> SageMatrix:
@@ -50,7 +58,8 @@ class RationalMatrix(Matrix):
 
     @classmethod
     def from_rows(cls, rows: Sequence[Sequence[Scalar]], ncols: int) -> RationalMatrix:
-        return cls(*_space(QQ, len(rows), ncols)([entry for row in rows for entry in row])._clear_denom())
+        space, entries = _space(QQ, len(rows), ncols), [entry for row in rows for entry in row]
+        return cls(*space.element_class(space, entries, False, True)._clear_denom())
 
     @classmethod
     def from_integers(cls, shape: tuple[int, int], entries: list[Scalar], denominator: Scalar) -> RationalMatrix:
@@ -61,8 +70,8 @@ class RationalMatrix(Matrix):
     @classmethod
     def from_dict(cls, nrows: int, ncols: int, entries: Mapping[tuple[int, int], Scalar]) -> RationalMatrix:
         if not entries:
-            return cls(_space(ZZ, nrows, ncols).zero())
-        data = _space(QQ, nrows, ncols).zero().__copy__()
+            return cls(_blank(ZZ, nrows, ncols))
+        data = _blank(QQ, nrows, ncols)
         for position, value in entries.items():
             data[position] = value
         return cls(*data._clear_denom())
@@ -123,19 +132,49 @@ class RationalMatrix(Matrix):
 
     def stack(self, other: RationalMatrix) -> RationalMatrix:
         top, bottom, denominator = self._aligned(other)
-        return RationalMatrix(top.stack(bottom), denominator)
+        both = _blank(ZZ, self.nrows + other.nrows, self.ncols)
+        both.set_block(0, 0, top)
+        both.set_block(self.nrows, 0, bottom)
+        return RationalMatrix(both, denominator)
 
     def augment(self, other: RationalMatrix) -> RationalMatrix:
         left, right, denominator = self._aligned(other)
-        return RationalMatrix(left.augment(right), denominator)
+        both = _blank(ZZ, self.nrows, self.ncols + other.ncols)
+        both.set_block(0, 0, left)
+        both.set_block(0, self.ncols, right)
+        return RationalMatrix(both, denominator)
 
     def entries(self) -> list[list[Scalar]]:
-        flat, width = self.to_sage().list(), self.ncols
+        flat, width = [entry / self.denominator for entry in self.numerator.list()], self.ncols
         return [flat[i * width : (i + 1) * width] for i in range(self.nrows)]
+
+    def quick_kernel(self) -> tuple[RationalMatrix, list[int]] | None:
+        if not self or max(self.nrows, self.ncols) > _SMALL_SIZE or self.numerator.height().nbits() > _SMALL_BITS:
+            return None
+        # FLINT reads each column off the echelon form: its last entry is minus the denominator, at a free unknown.
+        basis = self.numerator._rational_kernel_flint()
+        flat, width = basis.list(), basis.ncols()
+        free = [next(i for i in reversed(range(self.ncols)) if flat[i * width + j]) for j in range(width)]
+        if not free:
+            return RationalMatrix(basis), free
+        last = flat[free[0] * width]
+        common = basis.gcd() * last.sign()
+        return self.from_integers((self.ncols, width), [entry // common for entry in flat], last // common), free
+
+    def _echelon_from_kernel(self, basis: RationalMatrix, free: list[int]) -> tuple[RationalMatrix, list[int]]:
+        pivots = [j for j in range(self.ncols) if j not in free]
+        flat, entries = (-basis.numerator).list(), [ZZ.zero()] * (len(pivots) * self.ncols)
+        for i, pivot in enumerate(pivots):
+            entries[i * self.ncols + pivot] = basis.denominator
+            for k, j in enumerate(free):
+                entries[i * self.ncols + j] = flat[pivot * len(free) + k]
+        return self.from_integers((len(pivots), self.ncols), entries, basis.denominator), pivots
 
     def echelon(self) -> tuple[RationalMatrix, list[int]]:
         if not self:
             return self.rows([]), []
+        if kernel := self.quick_kernel():
+            return self._echelon_from_kernel(*kernel)
         data = self.numerator.change_ring(QQ)
         # The entries grow with the rank.
         with immediate(min(self.nrows, self.ncols) ** 4 * self.numerator.height().nbits() > _QUICK_ECHELON):
@@ -143,6 +182,12 @@ class RationalMatrix(Matrix):
         pivots = list(data.pivots())
         reduced = RationalMatrix(*data._clear_denom())
         return reduced if len(pivots) == self.nrows else reduced.rows(range(len(pivots))), pivots
+
+    def characteristic_coefficients(self) -> list[Scalar]:
+        """Return the coefficients of the characteristic polynomial, lowest first."""
+        with immediate(self.nrows**4 * self.numerator.height().nbits() > 10**8):
+            integers = self.numerator.charpoly(algorithm="flint").list()
+        return [c / self.denominator ** (self.nrows - i) for i, c in enumerate(integers)]
 
     def support(self) -> set[tuple[int, int]]:
         return set(self.numerator.nonzero_positions(copy=False))

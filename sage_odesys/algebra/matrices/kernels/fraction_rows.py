@@ -116,13 +116,21 @@ class FractionMatrix(Matrix):
         rows = [({j: -entry for j, entry in numerators.items()}, denominator) for numerators, denominator in self._rows]
         return FractionMatrix(self._arithmetic, rows, self.ncols)
 
-    def _row_times(self, i: int, other: FractionMatrix) -> Row:
-        """Return one row of the product, not cancelled."""
-        (numerators, denominator), right = self._rows[i], other._rows
+    def _row_times(self, i: int, other: FractionMatrix) -> tuple[Polynomial, Row] | None:
+        """Return a nonzero row of the product, not cancelled, as a weight times a row."""
+        arithmetic, (numerators, denominator), right = self._arithmetic, self._rows[i], other._rows
         used = [k for k in numerators if right[k][0]]
-        if len(used) == 1 and numerators[used[0]].is_one() and denominator == self._arithmetic.trivial:
-            return right[used[0]]
-        return self._arithmetic.combination([numerators[k] for k in used], [right[k] for k in used], denominator)
+        if len(used) == 1:
+            row = right[used[0]]
+            if denominator != arithmetic.trivial:
+                row = row[0], arithmetic.times(row[1], denominator)
+            return numerators[used[0]], row
+        if (
+            used
+            and (row := arithmetic.combination([numerators[k] for k in used], [right[k] for k in used], denominator))[0]
+        ):
+            return arithmetic.one, row
+        return None
 
     @classmethod
     def sum_of_products(cls, pairs: Sequence[tuple[FractionMatrix, FractionMatrix]]) -> FractionMatrix:
@@ -131,11 +139,13 @@ class FractionMatrix(Matrix):
         rows = [arithmetic.zero_row] * first.nrows
         with first._guard(pairs[0][1], last):
             for i in range(first.nrows):
-                terms = [term for a, b in pairs if a._rows[i][0] and (term := a._row_times(i, b))[0]]
+                terms = [term for a, b in pairs if a._rows[i][0] and (term := a._row_times(i, b))]
                 if not terms:
                     continue
-                ones = [arithmetic.one] * len(terms)
-                row = terms[0] if len(terms) == 1 else arithmetic.combination(ones, terms, arithmetic.trivial)
+                weights, summands = zip(*terms, strict=True)
+                row = summands[0]
+                if len(terms) > 1 or not weights[0].is_one():
+                    row = arithmetic.combination(weights, summands, arithmetic.trivial)
                 rows[i] = _lowest(arithmetic, row) if arithmetic.cancels_cheaply(row) else row
         return cls(arithmetic, rows, last.ncols)
 
@@ -199,6 +209,11 @@ class FractionMatrix(Matrix):
                 rows = [(i, fractions(row, type(row) is _Lowest)) for i, row in enumerate(self._rows) if row[0]]
             self._entries = {(i, j): value for i, row in rows for j, value in row.items()}
         return self._entries
+
+    def denominators(self) -> list[Scalar]:
+        arithmetic = self._arithmetic
+        polynomials = {i: arithmetic.expanded(row[1]) for i, row in enumerate(self.reduced()._rows)}
+        return list(arithmetic.fractions((polynomials, arithmetic.trivial)).values())
 
     def support(self) -> set[tuple[int, int]]:
         return {(i, j) for i, (numerators, _) in enumerate(self._rows) for j in numerators}
