@@ -25,7 +25,7 @@ class Homomorphisms:
 
     def __init__(self, *modules: Module) -> None:
         self._modules = {id(module.rows): module for module in modules}
-        poles = [f for module in modules for side in (module.forward, module.backward) for f in side.poles.factors]
+        poles = [f for module in modules for f, _ in (*module.forward, *module.backward)]
         self.point: Scalar = modules[0].step.ordinary_point(modules[0].constants, poles)
 
     def __call__(self, source: Rows, target: Rows) -> list[Rows]:

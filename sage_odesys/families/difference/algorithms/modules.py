@@ -13,7 +13,7 @@ from ....algebra.series import conversion
 from ....algebra.types import Field, Polynomial, Scalar
 from ....local.automorphisms import Dilation, Shift
 from ....local.local_system import Derivation, ThetaSystem
-from ....poles.cleared_system import ClearedSystem, Row, add_multiple, cleared
+from ....poles.cleared_system import ClearedSystem, Orders, Poles, Row, add_multiple, cleared, factored
 from ....structure.homomorphisms import value_at
 from .orbits import Orbit, Powers, orbits_of
 from .steps import Step
@@ -123,9 +123,8 @@ def _order(f: Polynomial, at_infinity: bool) -> int:
     return -int(f.degree()) if at_infinity else int(f.valuation())
 
 
-def pole_powers(system: ClearedSystem) -> Powers:
-    """Return the irreducible factors of the common denominator, with their orders."""
-    return [(f, system.pole_order(k)) for k, f in enumerate(system.poles.factors)]
+def _pole_powers(poles: Poles, orders: Sequence[Orders]) -> Powers:
+    return list(zip(poles.factors, poles.common(orders), strict=True))
 
 
 class Module:
@@ -138,31 +137,37 @@ class Module:
         self._passages: dict[int, tuple[Rows, Rows]] = {}
 
     @cached_property
+    def _inverse(self) -> function_matrices.Inverse:
+        return function_matrices.Inverse(self.rows)
+
+    @property
     def inverse(self) -> Rows:
         """The inverse matrix."""
-        result = function_matrices.solve(self.rows, function_matrices.identity(self.field, len(self.rows)), "A")
-        assert result is not None
-        return result
+        return self._inverse.rows
 
     @cached_property
-    def forward(self) -> ClearedSystem:
-        """The matrix, with its denominators factored."""
+    def _cleared(self) -> ClearedSystem:
         return cleared(self.rows)
 
+    @property
+    def forward(self) -> Powers:
+        """The irreducible factors of the common denominator of the matrix, with their orders."""
+        return _pole_powers(self._cleared.poles, self._cleared.orders)
+
     @cached_property
-    def backward(self) -> ClearedSystem:
-        """The inverse matrix, with its denominators factored."""
-        return cleared(self.inverse)
+    def backward(self) -> Powers:
+        """The same for the inverse matrix."""
+        return _pole_powers(*factored(self.field.ring(), self._inverse.denominators()))
 
     @cached_property
     def system(self) -> PolynomialSystem:
         """The system without denominators."""
-        return PolynomialSystem.of(self.step, self.forward)
+        return PolynomialSystem.of(self.step, self._cleared)
 
     @cached_property
     def orbits(self) -> list[Orbit]:
         """The orbits of the poles of the matrix and of its inverse."""
-        return orbits_of(self.step, pole_powers(self.forward), pole_powers(self.backward))
+        return orbits_of(self.step, self.forward, self.backward)
 
     def passage(self, steps: int) -> tuple[Rows, Rows]:
         r"""Return the matrix that takes `Y` to `\sigma^{steps} Y`, for a positive number of steps, and its inverse."""

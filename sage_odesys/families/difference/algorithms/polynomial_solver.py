@@ -4,7 +4,7 @@ Polynomial solutions (Abramov and Barkatou 1998; Barkatou 1999).
 The shears of a simple form at infinity have polynomial inverses, so a polynomial solution comes from one of the simple
 system. That is expanded in polynomials `\varphi_e` of degree `e` that are eigenfunctions of the operator, with
 `x \varphi_e = \varphi_{e+1} + \nu_e \varphi_e`: the powers of `x` for `q`-differences, where `\nu_e = 0`, and
-`x (x + 1) \cdots (x + e - 1)` for the shift, where `\nu_e = -e`. In this basis the recurrence has bounded length.
+`x (x + 1) \cdots (x + e - 1)` for the shift, where `\nu_e = -e`. In this basis each step has a bounded cost.
 """
 
 from __future__ import annotations
@@ -44,61 +44,48 @@ def _times(terms: Mapping[int, Matrix], matrix: Matrix) -> Terms:
     return {k: product for k, term in terms.items() if (product := term * matrix)}
 
 
-def _reduced(matrix: Matrix) -> Matrix:
-    """Return the rows of the echelon form. For a large matrix they are much smaller, which suits a modular method."""
+def _kernel(matrix: Matrix) -> Matrix:
+    """Return a basis of the kernel. A large matrix has a much smaller echelon form, which suits a modular method."""
     if matrix.field is QQ and min(matrix.nrows, matrix.ncols) > _LARGE_SIZE:
-        return matrices.from_rows(QQ, echelon_rows(matrix), matrix.ncols)
-    return matrix.echelon()[0]
+        matrix = matrices.from_rows(QQ, echelon_rows(matrix), matrix.ncols)
+    return linear.kernel(matrix).basis
 
 
 def _coefficients(system: ThetaSystem, degrees: Sequence[int]) -> Terms:
     r"""
     Return the `Z_e` of columns `\sum Z_e \varphi_e` that span the polynomial solutions of a simple system.
 
-    With `L_j = D_j \theta - N_j`, the system is `R_m = 0`, where `R_j = x R_{j-1} + L_j Z` by Horner's rule. Step `e`
-    finds the coefficient of `\varphi_{e+j}` in each `R_j`, which the next step needs as ``carried[j]``. The steps below
-    zero have no new unknowns, and only impose conditions. Each of the ``pairs`` is a `Z_e` on top of its multiple in
-    `-\theta Z`.
+    Let `L` be the operator, times the power of `x` that makes it a polynomial of degree `m`. It takes the terms from
+    `Z_e \varphi_e` on to `H_e \varphi_e`, where `H_e = (x - \nu_e) H_{e+1} + L(Z_e \varphi_e) / \varphi_e`. Step `e`
+    chooses `Z_e` so that the degree of `H_e` stays below `m`, and the solutions are the columns with `H_0 = 0`.
+    The ``residual`` holds the coefficients of `H_e`, one above the other by falling degree.
     """
     field, size, is_shift = system.field, system.size, system.derivation.euler
     origin = field.zero() if is_shift else field.one()
-    length = int(max(system.d.end, system.n.end))
-    operators = [system.n[j].augment(system.d[j]) for j in range(length + 1)]
-    pairs: Terms = {}
-    carried: Terms = {}
-    conditions, width = [], 0
-    for e in progress.track(range(max(degrees), -length - 1, -1), "series terms"):
-        if not width and e < min(degrees):
-            return {}
-        rest = matrices.zero(field, size, width)
-        earlier, carried = carried, {}
-        for j in range(length, max(0, -e - 1), -1):
-            if e + j in pairs:
-                rest += operators[j] * pairs[e + j]
-            if j - 1 in earlier:
-                rest += earlier[j - 1].scale(e + j)
-            if is_shift and rest:
-                carried[j - 1] = rest
-        if not rest and e not in degrees:
+    length = int(max(system.d.end, system.n.end, 1))
+    lower_d, lower_n = (matrices.stacked([side[j] for j in range(1, length + 1)]) for side in (system.d, system.n))
+    terms: Terms = {}
+    residual = matrices.zero(field, length * size, 0)
+    for e in progress.track(range(max(degrees), -1, -1), "series terms"):
+        if not residual and e not in degrees:
             continue
-        if e < 0:
-            conditions.append(rest)
-            continue
-        eigenvalue = system.derivation.exponent(origin, -e)
-        rows = _reduced((system.d[0].scale(eigenvalue) - system.n[0]).augment(rest))
+        eigenvalue, width = system.derivation.exponent(origin, -e), residual.ncols
+        term = residual.rows(range(size))
+        if term or e in degrees:
+            columns = _kernel((system.n[0] - system.d[0].scale(eigenvalue)).augment(term))
+            term = columns.rows(range(size))
         if e in degrees:
             # New columns begin, and the combinations of the old ones that would need a logarithm are dropped.
-            columns = linear.kernel(rows).basis
-            term, change = -columns.rows(range(size)), columns.rows(range(size, size + width))
-            pairs, carried, width = _times(pairs, change), _times(carried, change), columns.ncols
-        else:
-            term = rows.columns(range(size, size + width))
+            change = columns.rows(range(size, size + width))
+            terms, residual = _times(terms, change), residual * change
+        times_x = residual.rows(range(size, length * size)).stack(matrices.zero(field, size, term.ncols))
+        residual = times_x + residual.scale(e) if is_shift else times_x
         if term := term.reduced():
-            pairs[e] = term.stack(term.scale(-eigenvalue))
+            terms[e] = term
+            residual += residual.sum_of_products([(lower_n, term), (lower_d, term.scale(-eigenvalue))])
         if e % _STEPS_WITHOUT_GCD == 0:
-            carried = {j: value.reduced() for j, value in carried.items()}
-    terms = {e: pair.rows(range(size)) for e, pair in pairs.items()}
-    return _times(terms, linear.kernel(_reduced(matrices.stacked(conditions))).basis) if conditions else terms
+            residual = residual.reduced()
+    return _times(terms, _kernel(residual)) if residual else terms
 
 
 def _from_factorials(

@@ -18,7 +18,7 @@ from ....closed_form.rational_solver import Vectors
 from ....local.simple import simple_form
 from ....poles.cleared_system import cleared, quotients
 from ....support.settings import limits
-from .modules import Module, PolynomialSystem, pole_powers
+from .modules import Module, PolynomialSystem
 from .orbits import Orbit, UniversalFactor, orbits_of
 from .polynomial_solver import integer_exponents, polynomial_basis
 
@@ -67,7 +67,6 @@ def homomorphisms(source: Module, target: Module) -> list[Rows]:
     height, width, step = len(target.rows), len(source.rows), source.step
     limits.check("dimension", height * width, "the dimension of the system for the homomorphisms")
     dual = PolynomialSystem.of(step, cleared(function_matrices.transpose(source.inverse)))
-    forward = [*pole_powers(target.forward), *pole_powers(source.backward)]
-    backward = [*pole_powers(target.backward), *pole_powers(source.forward)]
+    forward, backward = [*target.forward, *source.backward], [*target.backward, *source.forward]
     basis = rational_basis(target.system.tensor_product(dual), orbits_of(step, forward, backward))
     return [[vector[i * width : (i + 1) * width] for i in range(height)] for vector in basis]
