@@ -9,6 +9,7 @@ from math import comb, inf
 
 from ..algebra import matrices
 from ..algebra.fields import functions, has_parameters, is_large
+from ..algebra.fields.polynomial_terms import numbered
 from ..algebra.matrices import function_matrices
 from ..algebra.matrices.function_matrices import Rows
 from ..algebra.types import Field, Function, Polynomial
@@ -31,20 +32,16 @@ def transformed(rows: Rows, rhs: Rows, t: Rows, inverse: Rows | None = None) -> 
 def _translated(entries: Sequence[Function], g: Polynomial) -> list[Function]:
     """Return each `f(g)`, where `g = x + p`. All numerators and denominators move in one product of matrices."""
     ring, constants = g.parent(), g.base_ring()
-    distinct: dict[Polynomial, int] = {}
-    numbers = {
-        i: [distinct.setdefault(part, len(distinct)) for part in (f.numerator(), f.denominator())]
-        for i, f in enumerate(entries)
-        if f
-    }
+    distinct, numbers = numbered(part for f in entries if f for part in (f.numerator(), f.denominator()))
     length = max((int(part.degree()) for part in distinct), default=0) + 1
     limits.check("degree", length - 1, "the degree after the substitution")
     powers = list(accumulate([g[0]] * (length - 1), operator.mul, initial=constants.one()))
     binomials = {(j, k): comb(j, k) * powers[j - k] for j in range(length) for k in range(j + 1)}
-    coefficients = {(i, j): c for part, i in distinct.items() for j, c in enumerate(part.list()) if c}
+    coefficients = {(i, j): c for i, part in enumerate(distinct) for j, c in enumerate(part.list()) if c}
     moved = matrices.from_dict(constants, len(distinct), length, coefficients)
     images = [ring(row) for row in (moved * matrices.from_dict(constants, length, length, binomials)).entries()]
-    return [functions.fraction(*(images[k] for k in numbers[i])) if f else f for i, f in enumerate(entries)]
+    parts = (images[k] for k in numbers)
+    return [functions.fraction(next(parts), next(parts)) if f else f for f in entries]
 
 
 def _inverted(f: Function) -> Function:

@@ -13,6 +13,7 @@ from itertools import chain, count
 from typing import Any
 
 from sage.rings.fraction_field import FractionField_generic
+from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.function_field.function_field import FunctionField
 from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
@@ -167,6 +168,13 @@ def equal(first: Scalar, second: Scalar) -> bool:
     )
 
 
+def normal_fraction(field: Field, numerator: Polynomial, denominator: Polynomial) -> Scalar:
+    """Return the quotient of coprime polynomials, the second monic. Sage's constructor would scale both again."""
+    value = field._element_class.__new__(field._element_class)
+    FractionFieldElement.__init__(value, field, numerator, denominator, False, False)
+    return value
+
+
 def tidy(value: Scalar) -> Scalar:
     """
     Return ``value`` with monic denominators.
@@ -187,7 +195,7 @@ def tidy(value: Scalar) -> Scalar:
     if leading == 1:
         return value
     top, bottom = value.numerator() / leading, value.denominator() / leading
-    return field._element_class(field, top, bottom, coerce=False, reduce=False)
+    return normal_fraction(field, top, bottom)
 
 
 def tidied(polynomial: Polynomial) -> Polynomial:

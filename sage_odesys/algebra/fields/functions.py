@@ -20,7 +20,7 @@ from ...errors import NoSeriesError, PrecisionError
 from ...support.compatibility import is_trivial_zero, lazy_derivative, lazy_equal, lazy_valuation_below
 from ...support.settings import limits
 from ..types import Factor, Field, Function, Polynomial, Scalar
-from . import as_rational, embeds, equal, swells, tidy
+from . import as_rational, embeds, equal, normal_fraction, swells, tidy
 
 
 class FormulaField:
@@ -72,7 +72,7 @@ def fraction(numerator: Polynomial, denominator: Polynomial) -> Function:
         numerator, denominator = numerator * scale, denominator * scale
     if swells(ring.base_ring()):
         numerator, denominator = (ring([tidy(c) for c in p.list()]) for p in (numerator, denominator))
-    return field._element_class(field, numerator, denominator, coerce=False, reduce=False)
+    return normal_fraction(field, numerator, denominator)
 
 
 def over(field: Field, f: Function) -> Function:

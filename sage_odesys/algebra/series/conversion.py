@@ -10,7 +10,7 @@ from ..fields import is_parameter_field
 from ..fields.functions import terms_of
 from ..matrices import Matrix, linear
 from ..matrices.function_matrices import Rows
-from ..types import Field, Polynomial, Scalar
+from ..types import Field, Function, Polynomial, Scalar
 from . import MatrixSeries, generated, polynomial
 
 
@@ -99,20 +99,26 @@ class ScaledColumns(MatrixSeries):
         return ScaledColumns(self.source.rows(indices), self.scale)
 
 
+def _scaled(column: Sequence[Function], scale: Scalar) -> Sequence[Function]:
+    return column if scale.is_one() else [f * scale if f else f for f in column]
+
+
 def series_columns(series: MatrixSeries, first: int, stops: Sequence[int], field: Field) -> Rows:
     """Return the columns of ``series`` from the term ``first`` on, which becomes the constant one, each to its stop."""
     if isinstance(series, ScaledColumns) and is_parameter_field(series.field):
         # As a matrix, each row would take the denominators of all columns.
         scales = series.scale.nonzero_entries()
         unscaled = series_columns(series.source, first, stops, field)
-        return [[f * scales[j, j] if f else f for f in column] for j, column in enumerate(unscaled)]
+        return [_scaled(column, scales[j, j]) for j, column in enumerate(unscaled)]
     terms = [series[k] for k in range(max(stops) - 1, first - 1, -1)][::-1]
     power_series = field.power_series_ring()
     entries = terms[0].polynomials(terms[1:], power_series._poly_ring())
     columns = []
     for j, stop in enumerate(stops):
+        # The classes of the elements convert several times faster than their rings.
         zero = field(power_series(0, stop - first))
-        columns.append([field(power_series(p, stop - first)) if p else zero for p in entries[j :: series.ncols]])
+        column = (power_series.element_class(power_series, p, stop - first) for p in entries[j :: series.ncols])
+        columns.append([field.element_class(field, f) if f else zero for f in column])
     return columns
 
 

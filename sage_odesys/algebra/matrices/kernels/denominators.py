@@ -14,7 +14,9 @@ from typing import Any, TypeAlias
 
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_rational_flint import Polynomial_rational_flint
+from sage.rings.rational import Rational
 
+from ...fields import normal_fraction
 from ...types import Field, Polynomial, Scalar
 
 Numerators: TypeAlias = dict[int, Polynomial]
@@ -126,24 +128,26 @@ class ByGcd(Denominators):
         top, bottom = value.numerator(), value.denominator()
         scale = top.denominator().lcm(bottom.denominator())
         if not scale.is_one():
-            top, bottom = top * scale, bottom * scale
+            factor = Rational(scale)
+            top, bottom = top._lmul_(factor), bottom._lmul_(factor)
         denominator = self.trivial if bottom.is_one() else self._integral(self.ring, bottom.list())
         return self._integral(self.ring, top.list()), denominator
 
     def fractions(self, row: Row, is_cancelled: bool = False) -> dict[int, Scalar]:
         numerators, denominator = row
-        field, rationals, element = self.field, self._rationals, self.field._element_class
-        is_constant = not denominator.degree()
+        field, rationals, content = self.field, self._rationals, denominator.content()
+        primitive = denominator // content
+        is_coprime = not primitive.degree() or (is_cancelled and len(numerators) == 1)
         rests: dict[Polynomial, tuple[Polynomial, Scalar]] = {}
         values = {}
         for j, entry in numerators.items():
-            common = self.one if is_constant else entry.gcd(denominator)
+            common = self.one if is_coprime else entry.gcd(primitive)
             if common not in rests:
-                rest = Polynomial_rational_flint(rationals, denominator // common)
-                rests[common] = rest.monic(), ~rest.leading_coefficient()
+                rest = Polynomial_rational_flint(rationals, primitive // common)
+                rests[common] = rest.monic(), ~(rest.leading_coefficient() * content)
             bottom, scale = rests[common]
-            top = Polynomial_rational_flint(rationals, entry if common.is_one() else entry // common)
-            values[j] = element(field, top._lmul_(scale), bottom, False, False)
+            top = Polynomial_rational_flint(rationals, entry // common)
+            values[j] = normal_fraction(field, top._lmul_(scale), bottom)
         return values
 
     def over(self, numerators: Numerators, divisor: Polynomial) -> Row:
