@@ -168,7 +168,7 @@ def points_of(system: ClearedSystem, pole: int | None) -> int:
     return 1 if pole is None else int(system.poles.factors[pole].degree())
 
 
-def _stays_irreducible(system: ClearedSystem, pole: int | None) -> bool:
+def stays_irreducible(system: ClearedSystem, pole: int | None) -> bool:
     r"""
     Return whether some prime shows that a pole of high degree is irreducible over the field of every solution.
 
@@ -193,7 +193,7 @@ def searched(system: ClearedSystem, groups: Sequence[Sequence[Branch]]) -> list[
     for group in groups:
         pole = group[0].point.pole
         is_whole = all(branch.degree == points_of(system, pole) for branch in group)
-        is_whole = is_whole and (len(group) == 1 or _stays_irreducible(system, pole))
+        is_whole = is_whole and (len(group) == 1 or stays_irreducible(system, pole))
         (whole if is_whole else divided).append([branch.kind for branch in group])
     limits.check("combinations", prod(map(len, whole)), "the number of choices of local data")
     # At the first kind of point, all conjugates take the same type.

@@ -17,21 +17,25 @@ from math import prod
 from sage.rings.rational_field import QQ
 
 from ..algebra import matrices, series
-from ..algebra.fields import degree_over, functions
+from ..algebra.fields import RootNeeded, base_of, coordinates, degree_over, functions, horner, modulus_of, tidy
+from ..algebra.fields.extensions import adjoin_plain_root
 from ..algebra.fields.factorization import sort_key
 from ..algebra.fields.large_number_fields import HIGH_DEGREE
 from ..algebra.fields.subfields import coordinates_over, generated_subfield
 from ..algebra.matrices import linear
 from ..algebra.matrices.function_matrices import Rows
 from ..algebra.types import Field, Function, Scalar
+from ..poles import residues
 from ..poles.cleared_system import ClearedSystem, cleared
-from ..poles.places import all_points, germ_at
+from ..poles.lazy_factors import splitting_constants
+from ..poles.places import all_points, germ_at, is_wide
 from ..support import progress
 from ..support.settings import limits
 from . import local_relations, rational_solver
-from .exponential_search import ExponentialSpan, over, points_of, searched
+from .exponential_search import ExponentialSpan, over, points_of, searched, stays_irreducible
 from .local_types import Branch, branches
 from .modular_series import lacks_exponential_solutions
+from .polar_types import polar_branches
 
 _SHORT_SEARCH = 2**13
 """Up to this number of choices, the search is the fastest way."""
@@ -55,8 +59,13 @@ def _is_long_search(system: ClearedSystem, groups: Sequence[Sequence[Branch]]) -
 
 
 def _in_smallest_field(u: Function, constants: Field) -> Function:
+    """Return a function over one or two storeys above the constants as one over the field of its coefficients."""
     name, top, bottom = u.parent().variable_name(), u.numerator().list(), u.denominator().list()
-    field, values = generated_subfield([*top, *bottom], constants, [name])
+    field, values = u.parent().base_ring(), [*top, *bottom]
+    if field is not constants and base_of(field) is not constants:
+        embedding, root = adjoin_plain_root(modulus_of(field), constants, [name])
+        values = [tidy(horner([*map(embedding, coordinates(c))], root)) for c in values]
+    field, values = generated_subfield(values, constants, [name])
     return functions.fraction(field[name](values[: len(top)]), field[name](values[len(top) :]))
 
 
@@ -127,13 +136,27 @@ def _completed(
     return result
 
 
+def _types(system: ClearedSystem, pole: int | None) -> list[Branch] | Field:
+    """Return the local types at a point, or else larger constants that seem to spare extending a wide residue field."""
+    if pole is None or not is_wide(system, pole) or len(residues.rational_exponents(system, pole) or ()) == system.size:
+        return branches(system, pole)
+    try:
+        whole = polar_branches(system, pole)
+    except RootNeeded as need:
+        return splitting_constants(need.irreducible) or branches(system, pole)
+    return whole if len(whole) <= 1 or stays_irreducible(system, pole) else branches(system, pole)
+
+
 def _solutions(matrix: Rows) -> list[ExponentialSpan]:
     system, groups = cleared(matrix), []
     is_large = system.size > 1 and sum(f.degree() for f in system.poles.factors) >= HIGH_DEGREE
     if is_large and len(system.diagonal_blocks) == 1 and lacks_exponential_solutions(system):
         return []
     for pole in progress.track(all_points(system), "local types"):
-        if not (group := branches(system, pole)):
+        if not isinstance(group := _types(system, pole), list):
+            found = _solutions(over(system, group).matrix())
+            return _completed(matrix, system, [], [_in_smallest_field(own.u, system.constants) for own in found])
+        if not group:
             return []
         groups.append(group)
     if not _is_long_search(system, groups):

@@ -23,7 +23,7 @@ from ..local.simple import simple_form
 from ..poles import residues
 from ..poles.cleared_system import ClearedSystem
 from ..poles.indicial import Indicial
-from ..poles.places import Place, germ_at, is_wide, place_of, poincare_rank
+from ..poles.places import Place, germ_at, is_wide, place_of, poincare_rank, reduced_factors
 
 _LARGEST_INTEGER_PART = 100
 
@@ -149,7 +149,7 @@ def branches(system: ClearedSystem, pole: int | None) -> list[Branch]:
         lowest = [e for e in exponents if not any(e > other and e - other in ZZ for other in exponents)]
         return [Branch(system, point, (), polynomials_over(point.field)([-e, 1])) for e in lowest]
     if pole is not None and is_wide(system, pole) and (indicial := Indicial(system, pole)).is_regular:
-        factors = list(dict.fromkeys(indicial.factors(point)))
+        factors = list(dict.fromkeys(reduced_factors(indicial.factors())))
         return [Branch(system, point, (), factors[members[0][1]]) for members in shift_classes(factors)]
     start, found = germ_at(system, point).system, []
     pending: list[tuple[Place, tuple[Scalar, ...], ThetaSystem]] = [(point, (), start)]

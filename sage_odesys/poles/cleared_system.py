@@ -20,6 +20,7 @@ from ..algebra.matrices import graphs
 from ..algebra.matrices.function_matrices import Rows
 from ..algebra.types import Field, Function, Polynomial
 from ..support.settings import limits
+from .lazy_residues import LazyResidues
 
 Orders = tuple[int, ...]
 """One exponent for each pole."""
@@ -56,6 +57,16 @@ class Poles:
     def __init__(self, ring: Field, factors: Sequence[Polynomial]) -> None:
         self.ring, self.factors = ring, factors
         self._products: dict[Orders, Polynomial] = {}
+        self._fields: dict[int, LazyResidues] = {}
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_fields": {}}
+
+    def residue_field(self, pole: int) -> LazyResidues:
+        """Return the working field for a pole of high degree."""
+        if pole not in self._fields:
+            self._fields[pole] = LazyResidues(self.factors[pole])
+        return self._fields[pole]
 
     def product(self, orders: Iterable[int]) -> Polynomial:
         """Return the product of the powers with positive exponents."""

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from math import comb, factorial
-from typing import Any, cast
+from typing import Any, TypeVar
 
 from sage.rings.rational_field import QQ
 
 from ..algebra import matrices, series
-from ..algebra.fields import from_coordinates, horner, polynomials_over
+from ..algebra.fields import RootNeeded, from_coordinates, horner, polynomials_over
 from ..algebra.fields.extensions import Embedding, adjoin_plain_root
-from ..algebra.fields.large_number_fields import has_high_degree
-from ..algebra.fields.wide_storeys import is_wide_modulus
+from ..algebra.fields.factorization import sort_key
+from ..algebra.fields.large_number_fields import WIDE_DEGREE, has_high_degree
 from ..algebra.matrices import Matrix
 from ..algebra.series import MatrixSeries
 from ..algebra.series.conversion import of_polynomials
@@ -24,6 +24,7 @@ from ..support.settings import limits
 from .cleared_system import ClearedSystem
 from .lazy_residues import LazyResidues
 
+T = TypeVar("T")
 Entries = Mapping[tuple[int, int], Polynomial]
 
 
@@ -45,16 +46,38 @@ def place_of(system: ClearedSystem, pole: int | None) -> Place:
 
 
 def is_wide(system: ClearedSystem, pole: int | None) -> bool:
-    """Return whether the residue field of a pole is slow: it has a high degree, and the constants are not ``QQ``."""
-    return pole is not None and is_wide_modulus(system.poles.factors[pole])
+    """Return whether the residue field of a pole is slow, since it has a high degree."""
+    return pole is not None and system.poles.factors[pole].degree() >= WIDE_DEGREE
 
 
 def working_place(system: ClearedSystem, pole: int | None) -> Place:
-    """Return a place for simple forms and shears, which need no true field at a wide pole."""
+    """Return a place whose field is fast. At a wide pole that is a lazy one, which has no extensions."""
     if pole is None or not is_wide(system, pole):
         return place_of(system, pole)
-    field = LazyResidues(system.poles.factors[pole])
-    return Place(cast(Field, field), pole, field(system.ring.gen()))
+    field = system.poles.residue_field(pole)
+    return Place(field, pole, field(system.ring.gen()))
+
+
+def in_fastest_field(system: ClearedSystem, pole: int | None, task: Callable[[Place], T]) -> T:
+    """Return the result of ``task`` at the :func:`working_place`, unless it adjoins a root to a lazy field."""
+    try:
+        return task(working_place(system, pole))
+    except RootNeeded:
+        return task(place_of(system, pole))
+
+
+def reduced(value: Scalar) -> Scalar:
+    """Return an element of the field of a :func:`working_place` as one of that of :func:`place_of`."""
+    field = value.parent()
+    return field.reduced(value) if isinstance(field, LazyResidues) else value
+
+
+def reduced_factors(polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+    """Return some polynomials with :func:`reduced` coefficients. Those over a lazy field get their order only now."""
+    if not any(isinstance(f.base_ring(), LazyResidues) for f in polynomials):
+        return list(polynomials)
+    lists = [[reduced(c) for c in f.list()] for f in polynomials]
+    return sorted((polynomials_over(values[0].parent())(values) for values in lists), key=sort_key)
 
 
 def all_points(system: ClearedSystem) -> list[int | None]:
@@ -78,15 +101,23 @@ def value_at(f: Polynomial, point: Place) -> Scalar:
     return horner(f.list(), point.root)
 
 
+def _taylor_coefficients(f: Polynomial, point: Place) -> Callable[[int], Scalar]:
+    """Return the function that gives the Taylor coefficients of a nonzero polynomial at a finite point."""
+    if isinstance(point.field, LazyResidues):
+        return point.field.taylor_coefficients(f)
+    return lambda k: value_at(f.derivative(k) / factorial(k), point)
+
+
 def _expanded_by_remainders(polynomial: MatrixSeries, point: Place, shift: int) -> MatrixSeries:
     """Return :func:`expanded` entry by entry, which suits a residue field with many coordinates."""
     degree, height, width = int(polynomial.end), polynomial.nrows, polynomial.ncols
     ring = polynomials_over(polynomial.field)
     entries = polynomial[0].polynomials([polynomial[k] for k in range(1, degree + 1)], ring)
 
+    expansions = {divmod(i, width): _taylor_coefficients(f, point) for i, f in enumerate(entries) if f}
+
     def taylor(k: int) -> Matrix:
-        terms = {divmod(i, width): f.derivative(k - shift) / factorial(k - shift) for i, f in enumerate(entries) if f}
-        return matrices.from_dict(point.field, height, width, {key: value_at(f, point) for key, f in terms.items()})
+        return matrices.from_dict(point.field, height, width, {key: f(k - shift) for key, f in expansions.items()})
 
     return series.generated(point.field, (height, width), max(shift, 0), degree + shift, taylor)
 

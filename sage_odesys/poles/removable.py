@@ -16,7 +16,8 @@ from ..local.exponential_tree import Part
 from ..support.settings import limits
 from . import lowering
 from .cleared_system import ClearedSystem, cleared
-from .places import Place, germ_at, place_of
+from .indicial import Indicial
+from .places import Place, germ_at, is_wide, place_of, working_place
 
 
 def _least_valuation(system: ClearedSystem, point: Place) -> int | None:
@@ -27,8 +28,28 @@ def _least_valuation(system: ClearedSystem, point: Place) -> int | None:
     return min(int(as_rational(row[i]) or 0) for i, row in enumerate(exponents.entries()))
 
 
+def _least_valuation_at_wide_pole(system: ClearedSystem, pole: int) -> int | None:
+    """Return the largest power of the pole, up to zero, that divides all solutions; ``None`` if there is none."""
+    exponents = [int(e) for e in Indicial(system, pole).rational_roots if e.is_integer()]
+    if len(exponents) < system.size:
+        return None
+    slope, found = system.poles.factors[pole].derivative(), None
+    for valuation in range(min(0, *exponents), 1):
+        divided = system.shifted(valuation * slope, system.poles.power(pole, 1)).block(range(system.size))
+        if not lowering.is_apparent(divided, working_place(system, pole)):
+            break
+        found = valuation
+    return found
+
+
 def least_valuation(system: ClearedSystem, pole: int) -> int | None:
-    """Return the least valuation of a solution at a removable pole, or ``None``. Diagonal blocks must pass first."""
+    """
+    Return the least valuation of a solution at a removable pole, or ``None``; a positive one may count as zero.
+
+    Diagonal blocks must pass first.
+    """
+    if is_wide(system, pole):
+        return _least_valuation_at_wide_pole(system, pole)
     point = place_of(system, pole)
     pieces = [piece for block, piece in system.diagonal_blocks if len(block) < system.size]
     if any(_least_valuation(piece, point) is None for piece in pieces):

@@ -21,6 +21,7 @@ from ..poles.indicial import Indicial, least_integer_sum
 from ..poles.places import is_wide, local_system, place_of
 from ..support.settings import limits
 from ..transforms.products import direct_sum
+from .product_bounds import irregular_bound
 from .series_homomorphisms import product_solutions
 
 _TRIALS_BEFORE_PROOF = 4
@@ -42,12 +43,10 @@ def homomorphisms(source: Rows, target: Rows) -> list[Rows]:
     product = first.tensor_product(dual)
 
     def bound(pole: int) -> int | None:
-        if (
-            is_wide(both, pole)
-            and (own := Indicial(first, pole)).is_regular
-            and (other := Indicial(dual, pole)).is_regular
-        ):
-            return least_integer_sum(own, other)
+        if is_wide(both, pole):
+            own, other = Indicial(first, pole), Indicial(dual, pole)
+            is_regular = own.is_regular and other.is_regular
+            return least_integer_sum(own, other) if is_regular else irregular_bound(first, dual, pole)
         if both.pole_order(pole) > 1 and max(height, width) <= LARGE_SIZE:
             return least_valuation(product, pole)
         point = place_of(both, pole)

@@ -10,37 +10,25 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from itertools import count, product
 
 import numpy as np
-from sage.rings.integer_ring import ZZ
 
 from ..algebra import matrices
-from ..algebra.fields.factorization import integer_shift
 from ..algebra.matrices import Matrix, function_matrices, linear
-from ..algebra.matrices.eigenvalues import eigenvalue_factors
 from ..algebra.types import Polynomial
 from ..closed_form.modular_series import LARGE_PRIME, ModularSystem, as_matrix, reductions
 from ..closed_form.polynomial_solver import echelon_basis
 from ..closed_form.rational_solver import Vectors, least_valuation, rational_basis, with_powers, without_powers
-from ..local.exponential_tree import exponential_parts
-from ..local.local_system import ThetaSystem
-from ..local.simple import simple_form
-from ..poles import residues
 from ..poles.cleared_system import ClearedSystem, Poles
-from ..poles.indicial import Indicial, least_integer_sum
 from ..poles.places import (
     all_points,
-    germ_at,
     is_wide,
-    local_system,
     matrix_polynomial,
-    place_of,
     poincare_rank,
-    working_place,
 )
 from ..support import progress
+from .product_bounds import irregular_bound, is_regular, regular_bound
 
 _LARGEST_DEGREE = 2000
 """Past this degree bound, the recurrence at infinity is better: it skips the terms that vanish."""
@@ -48,48 +36,6 @@ _SMALL_PRODUCT = 16
 """Up to this dimension of the product, so is it for the few homomorphisms that a prime leaves."""
 _LARGE_PRODUCT, _LOW_RANK = 36, 3
 _SURPLUS = 3
-
-
-def _exponents(system: ThetaSystem, sign: int) -> list[Polynomial]:
-    """Return the minimal polynomials of the exponents of the regular solutions, times ``sign``."""
-    matrix = simple_form(system, 0).finite_part[1]
-    return [f for f, _ in eigenvalue_factors(matrix.scale(sign))] if matrix.nrows else []
-
-
-def _integer_sums(first: ThetaSystem, second: ThetaSystem) -> list[int]:
-    shifts = (integer_shift(f, g) for f, g in product(_exponents(second, -1), _exponents(first, 1)))
-    return [shift for shift in shifts if shift is not None]
-
-
-def _is_regular(system: ClearedSystem, pole: int | None) -> bool:
-    return (
-        not poincare_rank(system, pole)
-        or not simple_form(local_system(system, working_place(system, pole), 0), 0).system.defect
-    )
-
-
-def _regular_bound(first: ClearedSystem, dual: ClearedSystem, pole: int | None) -> int | None:
-    """Return :func:`least_valuation` of the product at a regular point: the least integer sum of exponents."""
-    if pole is not None and is_wide(first, pole):
-        return least_integer_sum(Indicial(first, pole), Indicial(dual, pole))
-    rational = [residues.rational_exponents(system, pole) or [] for system in (first, dual)]
-    if [*map(len, rational)] == [first.size, dual.size]:
-        return min((int(a + b) for a, b in product(*rational) if a + b in ZZ), default=None)
-    point = place_of(first, pole)
-    return min(_integer_sums(local_system(first, point, 0), local_system(dual, point, 0)), default=None)
-
-
-def _irregular_bound(first: ClearedSystem, dual: ClearedSystem, pole: int | None) -> int | None:
-    """Return a lower bound for the valuation. Only opposite exponential parts give a rational product."""
-    point = place_of(first, pole)
-    germ, opposite, bounds = germ_at(first, point), germ_at(dual, point).system, []
-    for part in exponential_parts(germ):
-        if max(part.q, default=0) <= opposite.k * part.s:
-            negative = replace(part, q={j: -c for j, c in part.q.items()})
-            bounds += [
-                -(-k // part.s) for k in _integer_sums(part.applied_to(germ.system), negative.applied_to(opposite))
-            ]
-    return min(bounds, default=None)
 
 
 def _modular_conditions(first: ClearedSystem, dual: ClearedSystem, degree: int) -> tuple[int, int]:
@@ -178,10 +124,12 @@ def _bounds(first: ClearedSystem, dual: ClearedSystem) -> tuple[dict[int | None,
     """Return bounds for the valuations of the product, and the poles where they may not be :func:`least_valuation`."""
     bounds, rough = {}, []
     for pole in progress.track(all_points(first), "bounds at the poles"):
-        if _is_regular(first, pole) and _is_regular(dual, pole):
-            bound = _regular_bound(first, dual, pole)
+        if is_regular(first, pole) and is_regular(dual, pole):
+            bound = regular_bound(first, dual, pole)
+        elif is_wide(first, pole):
+            bound = irregular_bound(first, dual, pole)
         elif pole is None or first.poles.factors[pole].degree() == 1:
-            bound = _irregular_bound(first, dual, pole)
+            bound = irregular_bound(first, dual, pole)
             rough += [] if pole is None else [pole]
         else:
             # The exponential parts could need a large field.

@@ -34,6 +34,26 @@ QUICK_TERMS = 200
 """The same bound for the number of terms of a polynomial in the parameters."""
 
 
+class OpaqueField:
+    """The base of a working field that does not show its storeys, and so answers some questions by itself."""
+
+    def as_rational(self, value: Any) -> Rational | None:
+        """Return :func:`as_rational`."""
+        raise NotImplementedError
+
+    def factors(self, polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
+        """Return monic irreducible polynomials, perhaps repeated, with the powers in which they divide one."""
+        raise NotImplementedError
+
+
+class RootNeeded(Exception):
+    """An :class:`OpaqueField` has no extensions: the work has to start anew in an ordinary field."""
+
+    def __init__(self, irreducible: Polynomial) -> None:
+        super().__init__(irreducible)
+        self.irreducible = irreducible
+
+
 def is_number_field(field: Field) -> bool:
     """Return whether ``field`` is ``QQ`` or one of Sage's number fields."""
     return isinstance(field, NumberField)
@@ -142,6 +162,8 @@ def as_rational(value: Scalar) -> Rational | None:
     field = value.parent()
     if field is QQ:
         return QQ(value)
+    if isinstance(field, OpaqueField):
+        return field.as_rational(value)
     if is_extension(field):
         constant, *rest = coordinates(value)
         return None if any(rest) else as_rational(constant)
@@ -211,7 +233,7 @@ def is_large(value: Scalar) -> bool:
         return bool(value.numerator().number_of_terms() > QUICK_TERMS)
     if is_number_field(field):
         return bool(field.absolute_degree() > QUICK_DEGREE)
-    return any(map(is_large, coordinates(value)))
+    return not isinstance(field, OpaqueField) and any(map(is_large, coordinates(value)))
 
 
 def _rational_inverse(f: Polynomial, modulus: Polynomial) -> Polynomial:

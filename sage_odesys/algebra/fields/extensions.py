@@ -30,6 +30,8 @@ from ..matrices.kernels.fraction_rows import denominators_of
 from ..types import Field, Polynomial, Rational, Scalar
 from . import (
     QUICK_TERMS,
+    OpaqueField,
+    RootNeeded,
     base_of,
     coordinates,
     degree_over,
@@ -258,6 +260,8 @@ def adjoin_root(
     field = irreducible.base_ring()
     if irreducible.degree() == 1:
         return Embedding(field, field), -irreducible[0]
+    if isinstance(field, OpaqueField):
+        raise RootNeeded(irreducible)
     name = fresh_name(GENERATOR_NAMES, [*names_in(constants), *reserved])
     if field is constants:
         target, root = _root_field(polynomials_over(field)(irreducible.list()), name, polish)

@@ -18,6 +18,7 @@ from .. import matrices
 from ..types import Polynomial, Scalar
 from . import (
     QUICK_DEGREE,
+    OpaqueField,
     as_rational,
     base_of,
     clear_denominators,
@@ -38,8 +39,8 @@ from . import (
 from .modular import reduction_of
 
 _PRIMES = (1009, 1013, 1019, 1021, 1031, 1033, 1039, 1049, 1051, 1061, 1063, 1069)
-_MANY_PRIMES = tuple(prime_range(1000, 2000))
-"""In a wide storey, where the method of norms stalls, it pays to try many."""
+MANY_PRIMES = tuple(prime_range(1000, 2000))
+"""In a wide storey or for a high degree, where the method of norms stalls, it pays to try many."""
 
 
 def sort_key(polynomial: Polynomial) -> tuple[Any, ...]:
@@ -82,18 +83,26 @@ def _gcd(first: Polynomial, second: Polynomial) -> Polynomial:
 
 def _factor(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     field = polynomial.base_ring()
+    if isinstance(field, OpaqueField):
+        return field.factors(polynomial)
     if polynomial.degree() > 0 and large_number_fields.has_high_degree(field):
         return large_number_fields.factors(polynomial)
     if polynomial.degree() > 0 and is_wide_storey(field):
-        return _factor_in_wide_storey(polynomial)
+        return _factor_below_first(polynomial)
     if polynomial.degree() <= 1:
         return [(_monic(polynomial), 1)] if polynomial.degree() == 1 else []
     if is_parameter_field(field):
         return _factor_with_parameters(polynomial)
     if is_extension(field) and not (is_number_field(field) and base_of(field) is QQ):
-        return _factor_by_norm(polynomial)
+        is_long = polynomial.degree() >= large_number_fields.WIDE_DEGREE
+        return (_factor_below_first if is_long and lies_below(polynomial) else _factor_by_norm)(polynomial)
     with immediate(polynomial.degree() * degree_over(field, QQ) > QUICK_DEGREE):
         return [(f.monic(), power) for f, power in polynomial.factor()]
+
+
+def lies_below(polynomial: Polynomial) -> bool:
+    """Return whether the coefficients of a polynomial over an extension lie in the field below."""
+    return not any(any(coordinates(c)[1:]) for c in polynomial)
 
 
 def _divisor_below(polynomial: Polynomial) -> Polynomial:
@@ -106,7 +115,7 @@ def _divisor_below(polynomial: Polynomial) -> Polynomial:
     return divisor
 
 
-def _factor_in_wide_storey(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
+def _factor_below_first(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     """Return factors, perhaps repeated. Those over the field below need no division, and the others no inverse."""
     ring, divisor = polynomial.parent(), _divisor_below(polynomial)
     pieces = [(ring(f.list()), power) for f, power in _factor(divisor)]
@@ -173,7 +182,8 @@ def primitive_element(squarefree: Polynomial) -> PrimitiveElement:
 def _images(monic: Polynomial) -> Iterator[Polynomial]:
     """Yield a polynomial over a slow field at some points modulo primes. Its factors divide each image."""
     field = monic.base_ring()
-    for prime in _MANY_PRIMES if is_wide_storey(field) else _PRIMES if has_parameters(field) else ():
+    is_wide = is_wide_storey(field) or monic.degree() >= large_number_fields.WIDE_DEGREE
+    for prime in MANY_PRIMES if is_wide else _PRIMES if has_parameters(field) else ():
         with suppress(ZeroDivisionError):
             yield reduction_of(field, GF(prime)).polynomial(monic)
 
@@ -187,7 +197,7 @@ def _factor_by_norm(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     """Factor over an extension by Trager's method of norms."""
     ring, field = polynomial.parent(), polynomial.base_ring()
     monic = _monic(polynomial)
-    if any(image.is_irreducible() for image in _images(monic)):
+    if large_number_fields.prove_irreducibility(_images(monic), monic.degree()):
         return [(monic, 1)]
     squarefree = _monic(polynomial // _gcd(polynomial, polynomial.derivative()))
     if squarefree.degree() == 1:

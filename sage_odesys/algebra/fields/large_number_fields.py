@@ -7,8 +7,9 @@ here cost what the actual result costs.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import islice
 
 from sage.arith.functions import lcm
 from sage.arith.misc import primes
@@ -64,7 +65,8 @@ def _to_pari(value: Scalar) -> Scalar:
 
 
 @lru_cache(maxsize=32)
-def _monic_inverse(modulus: Polynomial, polynomial: Polynomial) -> Polynomial:
+def rational_inverse(modulus: Polynomial, polynomial: Polynomial) -> Polynomial:
+    """Return the inverse of a polynomial over ``QQ`` modulo a coprime one."""
     with immediate():
         result = 1 / polynomial._pari_with_name("y").Mod(modulus._pari_with_name("y"))
     return polynomial.parent()([QQ(c) for c in result.lift().Vecrev()])
@@ -76,7 +78,7 @@ def inverse(value: Scalar) -> Scalar:
         return value.parent()(~QQ(value))
     field, polynomial = value.parent(), value.polynomial()
     scale = ~polynomial.leading_coefficient()
-    return field._element_class(field, _monic_inverse(field.polynomial(), polynomial * scale) * scale)
+    return field._element_class(field, rational_inverse(field.polynomial(), polynomial * scale) * scale)
 
 
 def rational_divisor(coefficients: Iterable[Sequence[Rational]]) -> Polynomial:
@@ -120,27 +122,30 @@ def charpoly(rows: Sequence[Sequence[Scalar]], ring: Field) -> Polynomial:
     return ring([field._element_class(field, c) for c in coefficients])
 
 
-def _is_evidently_irreducible(polynomial: Polynomial) -> bool:
-    """Return whether the factors modulo some primes of degree one leave no possible degree for a proper factor."""
-    degree, values = (
-        int(polynomial.degree()),
-        [polynomial.base_ring().polynomial(), *(c.polynomial() for c in polynomial)],
-    )
-    fractions, possible, trials = [(f.numerator(), f.denominator()) for f in values], set(range(1, degree)), 0
+def prove_irreducibility(images: Iterable[Polynomial], degree: int) -> bool:
+    """Return whether the factors of some images modulo primes leave no possible degree for a proper factor."""
+    possible = set(range(1, degree))
+    for image in images:
+        sums = {0}
+        for f, power in image.factor():
+            sums = {total + k * int(f.degree()) for total in sums for k in range(power + 1)}
+        if not (possible := possible & sums):
+            return True
+    return False
+
+
+def _images(polynomial: Polynomial) -> Iterator[Polynomial]:
+    """Yield a polynomial modulo some primes of degree one that keep its degree."""
+    values = [polynomial.base_ring().polynomial(), *(c.polynomial() for c in polynomial)]
+    fractions = [(f.numerator(), f.denominator()) for f in values]
     for prime in primes(_PRIMES.start, _PRIMES.stop):
         if any(denominator % prime == 0 for _, denominator in fractions):
             continue
         ring = GF(prime)["y"]
         modulus, *coefficients = (ring([c % prime for c in f.list()]) / ring.base_ring()(d) for f, d in fractions)
         for root in (root for root, power in modulus.roots() if power == 1):
-            if (image := ring([c(root) for c in coefficients])).degree() == degree:
-                sums = {0}
-                for f, power in image.factor():
-                    sums = {total + k * int(f.degree()) for total in sums for k in range(power + 1)}
-                possible, trials = possible & sums, trials + 1
-        if not possible or trials >= _TRIALS:
-            break
-    return not possible
+            if (image := ring([c(root) for c in coefficients])).degree() == polynomial.degree():
+                yield image
 
 
 def _monic(polynomial: Polynomial) -> Polynomial:
@@ -194,7 +199,7 @@ def _lifted_root(polynomial: Polynomial) -> Scalar | None:
 
 
 def _searched_factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
-    if polynomial.degree() == 1 or _is_evidently_irreducible(polynomial):
+    if polynomial.degree() == 1 or prove_irreducibility(islice(_images(polynomial), _TRIALS), polynomial.degree()):
         return [(_monic(polynomial), 1)]
     ring, field, degree = polynomial.parent(), polynomial.base_ring(), polynomial.degree()
     polynomial = _monic(polynomial)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from random import Random
 
+from sage.rings.polynomial.polynomial_rational_flint import Polynomial_rational_flint
 from sage.rings.rational_field import QQ
 
 from ..types import Field, Polynomial, Scalar
@@ -35,6 +36,8 @@ class ModularMap:
 
     def _evaluate(self, polynomial: Polynomial) -> Scalar:
         assert self.below is not None
+        if isinstance(polynomial, Polynomial_rational_flint) and self.target.is_prime_field():
+            return self.below(polynomial(self.images[0].lift()))
         return self.target(value_at({k: self.below(c) for k, c in to_terms(polynomial).items()}, self.images))
 
     def polynomial(self, polynomial: Polynomial) -> Polynomial:

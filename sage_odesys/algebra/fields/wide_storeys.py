@@ -1,5 +1,5 @@
 """
-Quotients modulo an irreducible polynomial of high degree, over constants other than ``QQ``.
+Quotients modulo an irreducible polynomial of high degree.
 
 There a remainder or an inverse is as many times larger than the element as the degree is, but most quotients are small.
 """
@@ -8,7 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import count
+from functools import reduce
+from itertools import count, takewhile
+from typing import TypeVar
 
 from sage.arith.misc import next_prime
 from sage.rings.finite_rings.finite_field_constructor import GF
@@ -19,12 +21,15 @@ from .. import matrices
 from ..matrices import Matrix
 from ..types import Field, Polynomial, Scalar
 from . import divide, inverse, tidied
-from .large_number_fields import WIDE_DEGREE
+from .large_number_fields import WIDE_DEGREE, rational_inverse
 from .modular import ModularMap, reduction_of
 from .reconstruction import Image, reconstructed
 
+T = TypeVar("T")
+
 _LARGE_PRIME = 2**60
-_LOW_DEGREE = 8
+LOW_DEGREE = 8
+"""Up to this sum of the degrees, a fraction counts as short."""
 _MOST_MONOMIALS, _MOST_IMAGES = 30, 200
 """A guess is given up past so many monomials in the parameters, or so many images."""
 
@@ -43,9 +48,16 @@ def _fractions(modulus: Polynomial, residue: Polynomial) -> Iterator[tuple[Polyn
         yield current[0] / current[1].leading_coefficient(), current[1].monic()
 
 
-def _size(fraction: tuple[Polynomial, Polynomial]) -> tuple[int, int]:
-    degrees = [int(f.degree()) for f in fraction]
-    return sum(degrees), max(degrees)
+def short_size(image: Polynomial, modulus: Polynomial) -> int | None:
+    """Return the sum of the degrees in a fraction for a residue modulo a prime, if it is at most ``LOW_DEGREE``."""
+    sizes = (
+        _size(fraction) for fraction in takewhile(lambda f: f[1].degree() <= LOW_DEGREE, _fractions(modulus, image))
+    )
+    return next((size for size in sizes if size <= LOW_DEGREE), None)
+
+
+def _size(fraction: tuple[Polynomial, Polynomial]) -> int:
+    return sum(int(f.degree()) for f in fraction)
 
 
 def _least_fraction(top: Polynomial, bottom: Polynomial, modulus: Polynomial, reduction: ModularMap) -> Image:
@@ -58,7 +70,8 @@ def _least_fraction(top: Polynomial, bottom: Polynomial, modulus: Polynomial, re
     return (len(p.list()), len(q.list())), [int(c) for c in (*p.list(), *q.list())]
 
 
-def _first_image(image: Callable[[ModularMap], Image], constants: Field) -> tuple[ModularMap, Image]:
+def lucky(image: Callable[[ModularMap], T], constants: Field) -> tuple[ModularMap, T]:
+    """Return the first map to a large prime field under which ``image`` is defined, and its value."""
     prime = _LARGE_PRIME
     while True:
         with suppress(ZeroDivisionError):
@@ -66,28 +79,24 @@ def _first_image(image: Callable[[ModularMap], Image], constants: Field) -> tupl
             return reduction, image(reduction)
 
 
-def shortened(
-    top: Polynomial, bottom: Polynomial, modulus: Polynomial, degree: int = _LOW_DEGREE
-) -> tuple[Polynomial, Polynomial]:
-    """
-    Return a pair with the same quotient, whose numerator is zero if the quotient is.
-
-    If the degrees add up to more than ``degree``, a pair within that bound is guessed from its images, and checked.
-    """
-    if top.degree() + bottom.degree() <= degree and top.degree() < modulus.degree():
-        return top, bottom
+def guessed(top: Polynomial, bottom: Polynomial, modulus: Polynomial) -> tuple[Polynomial, Polynomial] | None:
+    """Return, from its images and unproved, the shortest fraction for a quotient; ``None`` if it is large."""
     ring, trials = modulus.parent(), count()
 
     def image(reduction: ModularMap) -> Image:
         # An image of another shape ends the guessing.
         return _least_fraction(top, bottom, modulus, reduction) if next(trials) < _MOST_IMAGES else ((), [])
 
-    reduction, known = _first_image(image, ring.base_ring())
-    (length, _), residues = known
-    if not length:
-        return divide(top, modulus)[1], bottom
-    if len(residues) <= degree + 2 and (guess := reconstructed(image, reduction, known, _MOST_MONOMIALS)):
-        p, q = ring(guess[:length]), ring(guess[length:])
+    reduction, known = lucky(image, ring.base_ring())
+    (length, _), _ = known
+    guess = reconstructed(image, reduction, known, _MOST_MONOMIALS)
+    return (ring(guess[:length]), ring(guess[length:])) if guess else None
+
+
+def shortened(top: Polynomial, bottom: Polynomial, modulus: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """Return a pair with the same quotient. If the degrees add up to that of the modulus, a shorter one is guessed."""
+    if top.degree() + bottom.degree() >= modulus.degree() and (guess := guessed(top, bottom, modulus)):
+        p, q = guess
         if not divide(tidied(top * q - bottom * p), modulus)[1]:
             return p, q
     return top, bottom
@@ -95,11 +104,7 @@ def shortened(
 
 def may_divide(divisor: Polynomial, multiple: Polynomial) -> bool:
     """Return ``False`` if a prime proves that a monic polynomial does not divide another: the remainder would swell."""
-
-    def image(reduction: ModularMap) -> Image:
-        return (), [int(c) for c in reduction.polynomial(multiple) % reduction.polynomial(divisor)]
-
-    return not any(_first_image(image, divisor.base_ring())[1][1])
+    return not lucky(lambda image: image.polynomial(multiple) % image.polynomial(divisor), divisor.base_ring())[1]
 
 
 def _inverse(f: Polynomial, modulus: Polynomial) -> Polynomial:
@@ -127,5 +132,10 @@ def _inverse(f: Polynomial, modulus: Polynomial) -> Polynomial:
 
 def quotient(top: Polynomial, bottom: Polynomial, modulus: Polynomial) -> Polynomial:
     """Return the quotient as a polynomial of a lower degree than the modulus."""
-    top, bottom = shortened(top, bottom, modulus, int(modulus.degree()))
+    if modulus.base_ring() is QQ:
+        # The inverse of a power costs far more than the power of an inverse.
+        pieces = bottom.squarefree_decomposition()
+        inverses = (rational_inverse(modulus, f.monic()) ** power for f, power in pieces)
+        return reduce(lambda product, f: product * f % modulus, inverses, top * ~bottom.leading_coefficient()) % modulus
+    top, bottom = shortened(top, bottom, modulus)
     return divide(tidied(top * _inverse(divide(bottom, modulus)[1], modulus)), modulus)[1]

@@ -11,7 +11,7 @@ from sage.rings.rational_field import QQ
 
 from .. import matrices
 from ..fields import base_of, coordinates, has_parameters, is_extension, names_in, polynomials_over
-from ..fields.factorization import factor, integer_shift
+from ..fields.factorization import factor, integer_shift, lies_below
 from ..fields.large_number_fields import has_high_degree, rational_divisor
 from ..types import Field, Polynomial, Rational
 from . import Matrix, linear, pencils, stacked
@@ -135,7 +135,7 @@ def rational_eigenvalues(d: Matrix, n: Matrix) -> list[Rational] | None:
 def _split_below(polynomial: Polynomial) -> list[Polynomial]:
     """Return factors with the given product: those over the field below, if it holds the coefficients."""
     field = polynomial.base_ring()
-    if polynomial.degree() < 2 or not is_extension(field) or any(any(coordinates(c)[1:]) for c in polynomial):
+    if polynomial.degree() < 2 or not is_extension(field) or not lies_below(polynomial):
         return [polynomial]
     below = polynomials_over(base_of(field))([coordinates(c)[0] for c in polynomial])
     return [polynomial.parent()([field(c) for c in f]) for f, power in factor(below) for _ in range(power)]

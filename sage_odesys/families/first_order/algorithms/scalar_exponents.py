@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TypeAlias
 
 from ....algebra import fields
@@ -76,6 +77,4 @@ def operator_invariants(system: ClearedSystem, operator: Sequence[Polynomial], p
                 ]
             part = Part(point.field.one(), multiplicity=system.size)
             return PlaceInvariants(point, is_apparent(system, point), [(part, exponents)])
-    found = invariants_at(system, pole)
-    parts = [(part, scalar_exponents(operator, found.point, part)) for part, _ in found.parts]
-    return PlaceInvariants(found.point, found.apparent, parts)
+    return invariants_at(system, pole, partial(scalar_exponents, operator))
