@@ -51,6 +51,10 @@ def _double_pole() -> Any:
     return _hidden([[0, 1], [x * (POLE.derivative() / POLE) ** 2, 0]])
 
 
+def _conjugates() -> Any:
+    return _hidden([[0, 2 / POLE**2], [1 / POLE**2, 0]])
+
+
 def _wide(constants: Any, kind: str) -> Any:
     """Return a system whose pole of degree 40 depends on the generator of the constants."""
     z, c = constants["x"].fraction_field().gen(), constants.gen()
@@ -62,6 +66,9 @@ def _wide(constants: Any, kind: str) -> Any:
         return LinearDifferentialSystem(matrix([[0, 1], [-z, slope]]))
     if kind == "double":
         return LinearDifferentialSystem(matrix([[0, 1], [z * slope**2, 0]])).gauge_transform([[1, z], [2, 2 * z + 1]])
+    if kind == "irregular":
+        rows = [[(1 / f).derivative() + slope / 3, 0], [0, (z + c) * slope / f]]
+        return LinearDifferentialSystem(matrix(rows)).gauge_transform([[1, z], [2, 2 * z + 1]])
     return LinearDifferentialSystem(matrix([[c / z, 1], [0, 2 / z]])).gauge_transform(
         ~matrix([[z**20, -low], [1, high]])
     )
@@ -77,12 +84,15 @@ def _wide_cases() -> Iterator[tuple[Any, ...]]:
         ("companion", "eigenring", eigenring, partial(_eigenring, 1)),
         ("apparent", "table", table, partial(_kinds, ["regular", "apparent", "regular"])),
         ("apparent", "poles", apparent, lambda _, poles: [f.degree() for f in poles] == [40]),
+        ("apparent", "removable", methodcaller("removable_singularities"), lambda _, poles: poles[-1].degree() == 40),
         ("apparent", "desingularize", desingularize, partial(_form, lambda s: len(s.singularities()) == 2)),
         ("double", "rational", rational, partial(_dimension, 0)),
         ("double", "exponential", exponential, partial(_dimension, 0)),
         ("double", "eigenring", eigenring, partial(_eigenring, 1)),
         ("double", "table", table, partial(_kinds, ["regular", "irregular"])),
         ("double", "moser", moser, lambda _, result: result[0].is_globally_moser_irreducible()),
+        ("irregular", "exponential", exponential, partial(_dimension, 2)),
+        ("irregular", "eigenring", eigenring, partial(_eigenring, 2)),
     ]
     for name, constants in (("gaussian", QuadraticField(-1, "i")), ("parameter", QQ["a"].fraction_field())):
         for kind, task, method, holds in cases:
@@ -145,6 +155,7 @@ def workloads() -> Iterator[Workload]:
         ("degree-40-operator-exponential", _operator, exponential, partial(_dimension, 0)),
         ("degree-40-rational", _system, methodcaller("rational_solutions"), partial(_dimension, 1)),
         ("degree-40-exponential", _system, exponential, partial(_dimension, 2)),
+        ("degree-40-conjugates", _conjugates, exponential, partial(_dimension, 2)),
         ("degree-40-table", _system, table, partial(_kinds, ["regular", "regular"])),
         ("degree-40-eigenring", _system, eigenring, partial(_eigenring, 2)),
         ("degree-40-triangular", _system, triangular, is_split),
