@@ -40,10 +40,10 @@ lint: $(VENV)/.lint-tools
 bench: $(VENV)/.installed
 	$(VENV)/bin/python benchmarks/run.py $(if $(FEYNMAN),--feynman "$(FEYNMAN)") $(if $(WORKLOADS),"$(WORKLOADS)")
 
-# All that the other targets would install one by one.
+# All that the other targets would install one by one. Python compiles only the modules that get used.
 tools:
 	test -x $(VENV)/bin/python || $(PYTHON) -m venv $(VENV)
-	$(VENV)/bin/python -m pip install --quiet --editable ".[passagemath,test,docs,lint]"
+	$(VENV)/bin/python -m pip install --quiet --no-compile --editable ".[passagemath,test,docs,lint]"
 	touch $(VENV)/.installed
 	touch $(VENV)/.test-tools $(VENV)/.docs-tools $(VENV)/.lint-tools
 

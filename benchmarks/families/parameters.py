@@ -75,3 +75,4 @@ def workloads() -> Iterator[Workload]:
     yield Workload("teukolsky-2", lambda: 2, _teukolsky, _verify)
     yield Workload("teukolsky-2-verify", partial(_teukolsky, 2), _verify, bool)
     yield Workload("teukolsky-6", lambda: 6, _teukolsky, _verify)
+    yield Workload("teukolsky-6-verify", partial(_teukolsky, 6), _verify, bool)
