@@ -7,8 +7,9 @@ from copy import copy
 from dataclasses import replace
 
 from ..algebra import matrices
-from ..algebra.fields import as_rational
-from ..algebra.matrices import linear
+from ..algebra.fields import as_rational, inverse
+from ..algebra.matrices import Matrix, linear
+from ..algebra.matrices.linear import Subspace
 from ..algebra.series import MatrixSeries
 from ..local.expansion import Expansion
 from ..local.exponential_tree import Part
@@ -82,6 +83,19 @@ def moser_reduction(system: ClearedSystem) -> Shearing:
     return shearing
 
 
+def _image_under(d: Matrix, space: Subspace) -> Subspace:
+    """Return the image of a space under an invertible matrix. A diagonal one keeps the pivots."""
+    entries = d.nonzero_entries()
+    if any(i != j for i, j in entries):
+        return linear.image(d * space.basis)
+    # Only the rows outside the pivots change.
+    basis = space.basis.nonzero_entries()
+    columns = {j for i, j in basis if i != space.pivots[j]}
+    inverses = {j: inverse(entries[space.pivots[j], space.pivots[j]]) for j in columns}
+    moved = {(i, j): c if i == space.pivots[j] else entries[i, i] * c * inverses[j] for (i, j), c in basis.items()}
+    return Subspace(matrices.from_dict(d.field, d.nrows, space.dimension, moved), space.pivots)
+
+
 def _is_sheared_away(system: ThetaSystem, wronskian_order: int) -> bool:
     """Return whether the shears of :func:`desingularization` remove the pole while the Wronskian still vanishes."""
     while system.k or system.n[0]:
@@ -92,7 +106,7 @@ def _is_sheared_away(system: ThetaSystem, wronskian_order: int) -> bool:
         wronskian_order -= system.size - kernel.dimension
         if wronskian_order < 0:
             return False
-        system = SimpleForm(system).sheared(kernel, linear.image(system.d[0] * kernel.basis)).system
+        system = SimpleForm(system).sheared(kernel, _image_under(system.d[0], kernel)).system
     return True
 
 

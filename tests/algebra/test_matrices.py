@@ -6,6 +6,7 @@ import pytest
 from sage.all import QQ, lcm, matrix, polygen
 
 from sage_odesys.algebra import matrices
+from sage_odesys.algebra.fields.extensions import simple_extension
 from sage_odesys.algebra.matrices import function_matrices, graphs, linear, pencils
 from sage_odesys.algebra.matrices.spectral import minimal_polynomial, primary_components
 from sage_odesys.algebra.matrices.sylvester import ShiftedSylvester, Sylvester
@@ -125,3 +126,15 @@ def test_denominators_of_an_inverse(field):
     found = function_matrices.Inverse((~inverse).rows())
     assert lcm(found.denominators()).monic() == ((x - c) ** 2 * (x**2 + 3)).numerator().monic()
     assert matrix(found.rows) == inverse
+
+
+@pytest.mark.parametrize("is_regular", [True, False])
+def test_pencils_over_a_cubic_extension_with_a_parameter(is_regular):
+    parameters = QQ["a"].fraction_field()
+    y = polygen(parameters, "y")
+    field = simple_extension(y**3 - parameters.gen() * y - 1, "r")
+    r = field.gen()
+    left, right = matrix([[1, r], [r**2, 2]]), matrix([[r, 1], [3, r]])
+    sides = ([[1, 0], [0, 0]], [[r, 1], [0, r if is_regular else 0]])
+    d, n = (matrices.from_sage(left * matrix(field, side) * right) for side in sides)
+    assert (pencils.shrunk_subspace(d, n) is None) == is_regular == pencils.is_regular(d, n)

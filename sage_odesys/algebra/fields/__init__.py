@@ -288,7 +288,7 @@ def power(value: Scalar, exponent: int) -> Scalar:
 def divide(dividend: Polynomial, divisor: Polynomial) -> tuple[Polynomial, Polynomial]:
     """Return the quotient and the remainder by a monic polynomial; no step lets common constants pile up."""
     ring, degree = dividend.parent(), divisor.degree()
-    if not swells(ring.base_ring()):
+    if not is_parameter_field(ring.base_ring()):
         quotient, remainder = dividend.quo_rem(divisor)
         return quotient, remainder
     values, lower = dividend.list(), [(j, c) for j, c in enumerate(divisor.list()[:-1]) if c]

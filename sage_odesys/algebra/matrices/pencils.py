@@ -8,14 +8,20 @@ limit `W` holds the infinite and the right singular blocks of the Kronecker form
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 
-from .. import matrices
+from sage.matrix.constructor import matrix
+from sage.rings.finite_rings.finite_field_constructor import GF
+
+from .. import fields, matrices
+from ..fields.modular import reduction_of
 from . import Matrix, linear
 from .linear import Subspace
 
 _SMALL_SIZE = 8
 """Up to this size an elimination is cheaper than a look at one point."""
+_PRIMES, _VALUE = (1009, 1013, 1019, 1021, 1031, 1033), 389
 
 
 def wong_limit(d: Matrix, n: Matrix) -> tuple[Subspace, Subspace]:
@@ -37,6 +43,20 @@ def is_regular(d: Matrix, n: Matrix) -> bool:
     return source.dimension == target.dimension
 
 
+def _is_evidently_regular(d: Matrix, n: Matrix) -> bool:
+    """Return whether a prime proves the pencil regular, over an extension with parameters whose eliminations swell."""
+    field = d.field
+    if not (fields.is_storey(field) and fields.has_parameters(field) and fields.modulus_of(field).degree() > 2):
+        return False
+    entries = (d.scale(_VALUE) - n).nonzero_entries()
+    for prime in _PRIMES:
+        with suppress(ZeroDivisionError):
+            reduction = reduction_of(field, GF(prime))
+            images = {position: reduction(entry) for position, entry in entries.items()}
+            return bool(matrix(reduction.target, d.nrows, d.ncols, images, sparse=False).rank() == d.nrows)
+    return False
+
+
 def dependent_rows(d: Matrix, n: Matrix) -> tuple[Subspace, Subspace] | None:
     """Return the whole space and its smaller image, if the rows of the pencil are dependent over the constants."""
     both = d.augment(n) if d else n
@@ -54,6 +74,8 @@ def shrunk_subspace(d: Matrix, n: Matrix) -> tuple[Subspace, Subspace] | None:
 
     `V` contains the kernel of `D`, and is the whole space if the rows of the pencil are dependent.
     """
+    if _is_evidently_regular(d, n):
+        return None
     if whole := dependent_rows(d, n):
         return whole
     limit, target = wong_limit(d, n)
