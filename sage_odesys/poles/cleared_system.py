@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from sage.rings.rational_field import QQ
+
 from ..algebra.fields import divide, functions, tidied
 from ..algebra.fields.factorization import factor, sort_key
 from ..algebra.fields.function_fields import Flattening
@@ -43,6 +45,9 @@ def quotients(numerators: Iterable[Polynomial], denominator: Polynomial) -> list
     field = denominator.parent().fraction_field()
     if denominator.is_constant():
         return [functions.fraction(numerator, denominator) for numerator in numerators]
+    if denominator.base_ring() is QQ:
+        pairs = ((top, top.gcd(denominator)) for top in numerators)
+        return [functions.fraction(top // common, denominator // common) for top, common in pairs]
     flattening = Flattening(field)
     bottom = flattening.element(field(denominator))
     values = [

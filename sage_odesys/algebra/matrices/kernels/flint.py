@@ -26,7 +26,7 @@ _QUICK_SIZE, _QUICK_WORK = 12, 2 * 10**6
 _QUICK_ECHELON = 2 * 10**8
 """The same bound for the fourth power of the rank times the bits, in an elimination."""
 _SMALL_SIZE, _SMALL_BITS = 24, 1000
-"""Up to this dimension and height, the way through Sage's rational matrices costs more than an elimination."""
+"""Up to a square of this size, and this height, the way through Sage's rational matrices costs more than the work."""
 
 
 @lru_cache(maxsize=4096)
@@ -149,7 +149,8 @@ class RationalMatrix(Matrix):
         return [flat[i * width : (i + 1) * width] for i in range(self.nrows)]
 
     def quick_kernel(self) -> tuple[RationalMatrix, list[int]] | None:
-        if not self or max(self.nrows, self.ncols) > _SMALL_SIZE or self.numerator.height().nbits() > _SMALL_BITS:
+        is_small = max(self.nrows, self.ncols) * self.ncols <= _SMALL_SIZE**2
+        if not self or not is_small or self.numerator.height().nbits() > _SMALL_BITS:
             return None
         # FLINT reads each column off the echelon form: its last entry is minus the denominator, at a free unknown.
         basis = self.numerator._rational_kernel_flint()

@@ -70,7 +70,8 @@ class UniversalFactor:
         self._step = step
         self._stretches = [(orbit.polynomial, *stretch) for orbit in orbits for stretch in orbit.bounds()]
         for f, offsets, _ in self._stretches:
-            limits.check("dispersion", offsets.stop - offsets.start, f"the dispersion of the poles in the orbit of {f}")
+            if (dispersion := offsets.stop - offsets.start) > limits.dispersion:
+                raise limits.exceeded("dispersion", f"the dispersion of the poles in the orbit of {f} is {dispersion}")
         self.degree = sum(int(f.degree()) * len(offsets) * bound for f, offsets, bound in self._stretches)
 
     def ratio(self) -> Powers:

@@ -58,12 +58,13 @@ def _coefficients(system: ThetaSystem, degrees: Sequence[int]) -> Terms:
     Let `L` be the operator, times the power of `x` that makes it a polynomial of degree `m`. It takes the terms from
     `Z_e \varphi_e` on to `H_e \varphi_e`, where `H_e = (x - \nu_e) H_{e+1} + L(Z_e \varphi_e) / \varphi_e`. Step `e`
     chooses `Z_e` so that the degree of `H_e` stays below `m`, and the solutions are the columns with `H_0 = 0`.
-    The ``residual`` holds the coefficients of `H_e`, one above the other by falling degree.
+    The ``residual`` holds the coefficients of `H_e`, one above the other by falling degree, and then zeros.
     """
     field, size, is_shift = system.field, system.size, system.derivation.euler
     origin = field.zero() if is_shift else field.one()
-    length = int(max(system.d.end, system.n.end, 1))
+    length = int(max(system.d.end, system.n.end, 1)) + 1
     lower_d, lower_n = (matrices.stacked([side[j] for j in range(1, length + 1)]) for side in (system.d, system.n))
+    raised = [*range(size, length * size), *range((length - 1) * size, length * size)]
     terms: Terms = {}
     residual = matrices.zero(field, length * size, 0)
     for e in progress.track(range(max(degrees), -1, -1), "series terms"):
@@ -78,12 +79,12 @@ def _coefficients(system: ThetaSystem, degrees: Sequence[int]) -> Terms:
             # New columns begin, and the combinations of the old ones that would need a logarithm are dropped.
             change = columns.rows(range(size, size + width))
             terms, residual = _times(terms, change), residual * change
-        times_x = residual.rows(range(size, length * size)).stack(matrices.zero(field, size, term.ncols))
+        times_x = residual.rows(raised)
         residual = times_x + residual.scale(e) if is_shift else times_x
         if term := term.reduced():
             terms[e] = term
             residual += residual.sum_of_products([(lower_n, term), (lower_d, term.scale(-eigenvalue))])
-        if e % _STEPS_WITHOUT_GCD == 0:
+        if e and e % _STEPS_WITHOUT_GCD == 0:
             residual = residual.reduced()
     return _times(terms, _kernel(residual)) if residual else terms
 
