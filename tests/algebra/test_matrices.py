@@ -8,6 +8,7 @@ from sage.all import QQ, lcm, matrix, polygen
 from sage_odesys.algebra import matrices
 from sage_odesys.algebra.fields.extensions import simple_extension
 from sage_odesys.algebra.matrices import function_matrices, graphs, linear, pencils
+from sage_odesys.algebra.matrices.resolvents import BlockResolvent
 from sage_odesys.algebra.matrices.spectral import minimal_polynomial, primary_components
 from sage_odesys.algebra.matrices.sylvester import ShiftedSylvester, Sylvester
 from tests.algebra.samples import each_field, random_matrix, random_nonzero
@@ -138,3 +139,17 @@ def test_pencils_over_a_cubic_extension_with_a_parameter(is_regular):
     sides = ([[1, 0], [0, 0]], [[r, 1], [0, r if is_regular else 0]])
     d, n = (matrices.from_sage(left * matrix(field, side) * right) for side in sides)
     assert (pencils.shrunk_subspace(d, n) is None) == is_regular == pencils.is_regular(d, n)
+
+
+@each_field
+def test_block_resolvents(field):
+    rng = Random(5)
+    blocks = [matrices.from_sage(random_matrix(rng, field, size, size)) for size in (1, 3, 2)]
+    blocks.append(blocks[0])
+    shifted = matrices.plus_scalar(-matrices.block_diagonal(field, blocks), 101)
+    assert not BlockResolvent(blocks)(field(101)) * shifted - matrices.identity(field, 7)
+
+
+def test_levels_involve_only_earlier_ones():
+    entries = [(0, 3), (3, 0), (0, 1), (2, 1), (4, 2), (4, 3), (5, 5)]
+    assert [sorted(level) for level in graphs.levels(6, entries)] == [[[1], [5]], [[0, 3], [2]], [[4]]]

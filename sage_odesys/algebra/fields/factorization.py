@@ -32,6 +32,7 @@ from . import (
     is_wide_storey,
     large_number_fields,
     names_in,
+    over_fewest_constants,
     polynomials_over,
     tidied,
     tidy,
@@ -132,6 +133,8 @@ def _factor_below_first(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
 def _factor_with_parameters(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     """Clear the denominators and factor in all variables at once."""
     field = polynomial.base_ring()
+    if (plain := over_fewest_constants([polynomial])[0]).base_ring() is field.base_ring() is QQ:
+        return [(polynomial.parent()([field(c) for c in f]), power) for f, power in _factor(plain)]
     flat = PolynomialRing(field.base_ring(), [*field.variable_names(), fresh_name("Y", names_in(field))])
     variable = flat.gens()[-1]
     cleared = flat.sum(flat(c) * variable**k for k, c in enumerate(clear_denominators(polynomial.list())[0]) if c)

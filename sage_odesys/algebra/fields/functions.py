@@ -232,7 +232,7 @@ def same_terms(first: Sequence[Sequence[Function]], second: Sequence[Sequence[Fu
     """Return whether two matrices of truncated series over one field agree, as far as the terms of both are known."""
 
     def agree(f: Function, g: Function) -> bool:
-        if not (f or g):
+        if f is g or not (f or g):
             return True
         bound = min(precision(f), precision(g))
         left, right = ({k: c for k, c in terms_of(h) if k < bound} for h in (f, g))

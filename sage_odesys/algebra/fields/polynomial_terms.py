@@ -86,7 +86,7 @@ def numbered(polynomials: Iterable[Any]) -> tuple[list[Any], list[int]]:
     numbers = []
     for f in polynomials:
         similar = candidates.setdefault((f.degree(), f[f.degree() // 2]), [])
-        number = next((k for k in similar if distinct[k] == f), len(distinct))
+        number = next((k for k in similar if distinct[k] is f or distinct[k] == f), len(distinct))
         if number == len(distinct):
             similar.append(number)
             distinct.append(f)

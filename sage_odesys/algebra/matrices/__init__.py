@@ -18,6 +18,7 @@ from functools import lru_cache
 
 from sage.rings.rational_field import QQ
 
+from ..fields import has_parameters
 from ..fields.large_number_fields import is_wide
 from ..types import Factor, Field, SageMatrix, Scalar
 from .kernels import power_basis
@@ -71,7 +72,11 @@ def sparse(field: Field, rows: Sequence[Sequence[Scalar]]) -> Matrix:
 
 def from_sage(matrix: SageMatrix) -> Matrix:
     """Return the matrix with the entries of a Sage matrix over a constant field."""
-    return from_dict(matrix.base_ring(), matrix.nrows(), matrix.ncols(), matrix.dict())
+    field, ncols = matrix.base_ring(), matrix.ncols()
+    # To list the nonzero entries, Sage compares each fraction with zero.
+    by_truth = has_parameters(field) and matrix.is_dense()
+    entries = {divmod(k, ncols): f for k, f in enumerate(matrix.list()) if f} if by_truth else matrix.dict()
+    return from_dict(field, matrix.nrows(), ncols, entries)
 
 
 def from_slices(field: Field, slices: Sequence[Matrix]) -> Matrix:

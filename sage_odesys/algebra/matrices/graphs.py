@@ -22,20 +22,36 @@ def triangular_blocks(size: int, entries: Iterable[tuple[int, int]]) -> list[lis
     return sorted(sorted(block) for block in _graph(size, entries).strongly_connected_components())
 
 
-def ordered_blocks(size: int, entries: Iterable[tuple[int, int]]) -> list[list[int]]:
-    """Return the :func:`triangular_blocks`, each after those that its rows involve, and otherwise the first first."""
-    positions = list(entries)
+def _block_sorter(size: int, positions: list[tuple[int, int]]) -> tuple[list[list[int]], TopologicalSorter[int]]:
+    """Return the :func:`triangular_blocks`, and a sorter of their numbers."""
     blocks = triangular_blocks(size, positions)
     owner = {i: k for k, block in enumerate(blocks) for i in block}
     involved: dict[int, set[int]] = {k: set() for k in range(len(blocks))}
     for i, j in positions:
         involved[owner[i]] |= {owner[j]} - {owner[i]}
-    sorter, ready, order = TopologicalSorter(involved), list[int](), []
+    sorter = TopologicalSorter(involved)
     sorter.prepare()
+    return blocks, sorter
+
+
+def ordered_blocks(size: int, entries: Iterable[tuple[int, int]]) -> list[list[int]]:
+    """Return the :func:`triangular_blocks`, each after those that its rows involve, and otherwise the first first."""
+    blocks, sorter = _block_sorter(size, list(entries))
+    ready, order = list[int](), []
     while ready := sorted([*ready, *sorter.get_ready()], reverse=True):
         order.append(blocks[ready[-1]])
         sorter.done(ready.pop())
     return order
+
+
+def levels(size: int, entries: Iterable[tuple[int, int]]) -> list[list[list[int]]]:
+    """Return the :func:`triangular_blocks` in the fewest groups whose rows involve only earlier groups."""
+    blocks, sorter = _block_sorter(size, list(entries))
+    result = []
+    while ready := sorter.get_ready():
+        result.append([blocks[k] for k in ready])
+        sorter.done(*ready)
+    return result
 
 
 def reachable(size: int, entries: Iterable[tuple[int, int]], columns: Iterable[int]) -> set[int]:

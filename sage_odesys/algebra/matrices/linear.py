@@ -10,10 +10,13 @@ from sage.matrix.constructor import matrix as sage_matrix
 from ...support.interrupts import immediate
 from .. import matrices
 from ..fields import clear_denominators, is_large, is_parameter_field, large_number_fields, polynomials_over, tidy
-from ..types import Polynomial
+from ..types import Field, Polynomial, Scalar
 from . import Matrix
 from .graphs import triangular_blocks
 from .kernels.flint import RationalMatrix
+
+_SMALL_SIZE = 3
+"""Up to this size, a characteristic polynomial in one parameter costs less than the way to a matrix of Sage."""
 
 
 def complement(indices: Sequence[int], size: int) -> list[int]:
@@ -46,6 +49,11 @@ class Subspace:
         """Return independent rows whose common kernel is this space."""
         one, others = matrices.identity(self.basis.field, self.basis.nrows), self.others
         return one.rows(others) - self.basis.rows(others) * one.rows(self.pivots)
+
+
+def whole_space(field: Field, size: int) -> Subspace:
+    """Return the span of all unit vectors."""
+    return Subspace(matrices.identity(field, size), [*range(size)])
 
 
 def image(matrix: Matrix) -> Subspace:
@@ -112,6 +120,23 @@ def flag_basis(nilpotents: Sequence[Matrix]) -> list[Matrix]:
     return [vectors.columns([j]) for j in vectors.echelon()[1]]
 
 
+def faddeev_leverrier(matrix: Matrix) -> tuple[list[Scalar], list[Matrix]]:
+    r"""
+    Return the coefficients of `\det(\lambda - J)` after the leading one, and those of the adjugate, the highest first.
+
+    They are `c_k = -\operatorname{tr}(J A_{k-1}) / k` and `A_k = J A_{k-1} + c_k`, where `A_0 = 1`.
+    """
+    field, size = matrix.field, matrix.nrows
+    coefficients, adjugate = [], [matrices.identity(field, size)]
+    for k in range(1, size + 1):
+        product = matrix * adjugate[-1] if k > 1 else matrix
+        trace = sum((f for (i, j), f in product.nonzero_entries().items() if i == j), field.zero())
+        coefficients.append(-trace / k if k > 1 else -trace)
+        if k < size:
+            adjugate.append(matrices.plus_scalar(product, coefficients[-1]))
+    return coefficients, adjugate
+
+
 def charpoly(matrix: Matrix) -> Polynomial:
     """Return the characteristic polynomial."""
     ring = polynomials_over(matrix.field)
@@ -143,6 +168,8 @@ def _dense_charpoly(matrix: Matrix) -> Polynomial:
         return large_number_fields.charpoly(matrix.entries(), ring)
     if not is_parameter_field(field):
         return ring(matrix.to_sage().charpoly().list())
+    if matrix.nrows <= _SMALL_SIZE and field.ngens() == 1:
+        return ring([*reversed(faddeev_leverrier(matrix)[0]), field.one()])
     # Over the polynomials Sage uses a division-free method, which avoids a gcd at every operation.
     numerators, denominator = clear_denominators([entry for row in matrix.entries() for entry in row])
     cleared = sage_matrix(field.ring(), matrix.nrows, numerators)

@@ -65,7 +65,7 @@ def dependent_rows(d: Matrix, n: Matrix) -> tuple[Subspace, Subspace] | None:
     target = linear.image(both)
     if target.dimension == d.nrows:
         return None
-    return linear.image(matrices.identity(d.field, d.ncols)), target
+    return linear.whole_space(d.field, d.ncols), target
 
 
 def shrunk_subspace(d: Matrix, n: Matrix) -> tuple[Subspace, Subspace] | None:
@@ -82,7 +82,7 @@ def shrunk_subspace(d: Matrix, n: Matrix) -> tuple[Subspace, Subspace] | None:
     if limit.dimension == target.dimension:
         return None
     # Add the finite blocks, the limit of V -> N^-1 (D V): they shrink nothing, but then stay untouched.
-    space = linear.image(matrices.identity(d.field, d.ncols))
+    space = linear.whole_space(d.field, d.ncols)
     while (smaller := linear.kernel(linear.image(d * space.basis).annihilator() * n)).dimension < space.dimension:
         space = smaller
     space = linear.image(space.basis.augment(limit.basis))
@@ -91,6 +91,8 @@ def shrunk_subspace(d: Matrix, n: Matrix) -> tuple[Subspace, Subspace] | None:
 
 def finite_part(d: Matrix, n: Matrix) -> tuple[Subspace, Matrix]:
     """Return the space `V` of the finite eigenvalues of a regular pencil, and `J` with `N V = D V J`."""
+    if d is matrices.identity(d.field, d.nrows):
+        return linear.whole_space(d.field, d.nrows), n
     left, _ = wong_limit(d.transpose(), n.transpose())
     space = linear.kernel(left.basis.transpose() * n)
     restriction = linear.solve(d * space.basis, n * space.basis)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .. import matrices
 from ..fields.factorization import factor
 from ..types import Polynomial
 from . import Matrix, linear
@@ -29,7 +28,7 @@ def primary_component(matrix: Matrix, irreducible: Polynomial, multiplicity: int
     """Return the component of one irreducible factor of the characteristic polynomial."""
     size = matrix.nrows
     if irreducible.degree() == size:
-        return PrimaryComponent(irreducible, 1, Subspace(matrices.identity(matrix.field, size), [*range(size)]), matrix)
+        return PrimaryComponent(irreducible, 1, linear.whole_space(matrix.field, size), matrix)
     value = linear.evaluate(irreducible, matrix)
     space, index = linear.kernel(value), 1
     while space.dimension < multiplicity * irreducible.degree():

@@ -94,8 +94,11 @@ class Matrix(ABC):
 
     def polynomials(self, later: Sequence[Any], ring: Field) -> list[Polynomial]:
         """Return, row by row, the entries in ``ring`` of the polynomial with this and the ``later`` coefficients."""
-        terms, zero = [term.nonzero_entries() for term in (self, *later)], self.field.zero()
-        result = [ring.zero()] * (self.nrows * self.ncols)
+        return self.polynomials_of([term.nonzero_entries() for term in (self, *later)], ring)
+
+    def polynomials_of(self, terms: Sequence[Mapping[tuple[int, int], Scalar]], ring: Field) -> list[Polynomial]:
+        """Return :meth:`polynomials` for coefficients of this shape, each given by its nonzero entries."""
+        result, zero = [ring.zero()] * (self.nrows * self.ncols), self.field.zero()
         for position in set().union(*terms):
             result[position[0] * self.ncols + position[1]] = ring([term.get(position, zero) for term in terms])
         return result
@@ -116,6 +119,10 @@ class Matrix(ABC):
         """Return the nonzero entries by position."""
         rows = self.entries()
         return {(i, j): rows[i][j] for i, j in self.support()}
+
+    def scaled_entries(self, scale: Any) -> Mapping[tuple[int, int], Scalar]:
+        """Return the nonzero entries of the product with an invertible diagonal matrix."""
+        return (self * scale).nonzero_entries()
 
     def denominators(self) -> list[Scalar]:
         """Return, in a field of fractions, polynomials whose least common multiple is the common denominator."""

@@ -42,6 +42,10 @@ class Denominators(ABC):
     def fractions(self, row: Row, is_cancelled: bool = False) -> dict[int, Scalar]:
         """Return the nonzero entries as elements of the field, in lowest terms. The row may be cancelled already."""
 
+    def fraction(self, numerator: Polynomial, denominator: Denominator) -> Scalar:
+        """Return one quotient as an element of the field, in lowest terms."""
+        return self.fractions(({0: numerator}, denominator))[0]
+
     @abstractmethod
     def over(self, numerators: Numerators, divisor: Polynomial) -> Row:
         """Return the row of the quotients by a nonzero polynomial."""
@@ -72,8 +76,8 @@ class Denominators(ABC):
 
     def joined(self, entries: dict[int, tuple[Polynomial, Denominator]]) -> Row:
         """Return the row of some fractions."""
-        if not entries:
-            return self.zero_row
+        if len(entries) <= 1:
+            return next((({j: top}, bottom) for j, (top, bottom) in entries.items()), self.zero_row)
         common, cofactors = self.common([bottom for _, bottom in entries.values()])
         pairs = zip(entries.items(), cofactors, strict=True)
         numerators = {j: top if cofactor is self.one else top * cofactor for (j, (top, _)), cofactor in pairs}
@@ -109,7 +113,9 @@ class Denominators(ABC):
             else:
                 for j, entry in numerators.items():
                     total[j] = total[j] + weight * entry if j in total else weight * entry
-        total = {j: entry for j, entry in self._normal(total).items() if entry}
+        total = self._normal(total)
+        if not all(total.values()):
+            total = {j: entry for j, entry in total.items() if entry}
         return (total, self.times(common, divisor)) if total else self.zero_row
 
 
@@ -133,22 +139,20 @@ class ByGcd(Denominators):
         denominator = self.trivial if bottom.is_one() else self._integral(self.ring, bottom.list())
         return self._integral(self.ring, top.list()), denominator
 
+    def _coprime_fraction(self, numerator: Polynomial, denominator: Polynomial) -> Scalar:
+        scale = ~denominator.leading_coefficient()
+        top = Polynomial_rational_flint(self._rationals, numerator)._lmul_(scale)
+        return normal_fraction(self.field, top, Polynomial_rational_flint(self._rationals, denominator)._lmul_(scale))
+
+    def fraction(self, numerator: Polynomial, denominator: Denominator) -> Scalar:
+        common = numerator.gcd(denominator)
+        return self._coprime_fraction(numerator // common, denominator // common)
+
     def fractions(self, row: Row, is_cancelled: bool = False) -> dict[int, Scalar]:
         numerators, denominator = row
-        field, rationals, content = self.field, self._rationals, denominator.content()
-        primitive = denominator // content
-        is_coprime = not primitive.degree() or (is_cancelled and len(numerators) == 1)
-        rests: dict[Polynomial, tuple[Polynomial, Scalar]] = {}
-        values = {}
-        for j, entry in numerators.items():
-            common = self.one if is_coprime else entry.gcd(primitive)
-            if common not in rests:
-                rest = Polynomial_rational_flint(rationals, primitive // common)
-                rests[common] = rest.monic(), ~(rest.leading_coefficient() * content)
-            bottom, scale = rests[common]
-            top = Polynomial_rational_flint(rationals, entry // common)
-            values[j] = normal_fraction(field, top._lmul_(scale), bottom)
-        return values
+        is_coprime = not denominator.degree() or (is_cancelled and len(numerators) == 1)
+        fraction = self._coprime_fraction if is_coprime else self.fraction
+        return {j: fraction(entry, denominator) for j, entry in numerators.items()}
 
     def over(self, numerators: Numerators, divisor: Polynomial) -> Row:
         return self.cancelled(numerators, divisor)
@@ -164,11 +168,18 @@ class ByGcd(Denominators):
         common = max(denominators, key=self._integral.degree)
         cofactors: list[Polynomial] = []
         for denominator in denominators:
-            cofactor, remainder = (self.one, None) if denominator == common else common.quo_rem(denominator)
-            if remainder:
-                shared = common.gcd(denominator)
-                cofactor, lacking = common // shared, denominator // shared
-                common, cofactors = common * lacking, [earlier * lacking for earlier in cofactors]
+            if denominator is common:
+                cofactor = self.one
+            elif denominator is self.trivial:
+                cofactor = common
+            else:
+                cofactor, remainder = common.quo_rem(denominator)
+                if remainder:
+                    shared = common.gcd(denominator)
+                    cofactor, lacking = common // shared, denominator // shared
+                    common, cofactors = common * lacking, [earlier * lacking for earlier in cofactors]
+                elif cofactor.is_one():
+                    cofactor = self.one
             cofactors.append(cofactor)
         return common, cofactors
 
@@ -176,7 +187,8 @@ class ByGcd(Denominators):
         if denominator is self.trivial or not numerators:
             return numerators, self.trivial
         # The sum has all common factors, and rarely another: then one gcd is enough.
-        common = denominator.gcd(sum(numerators.values(), denominator))
+        entries = iter(numerators.values())
+        common = denominator.gcd(sum(entries, next(entries)))
         while not common.is_one():
             quotients = {}
             for j, entry in numerators.items():

@@ -9,7 +9,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
+from typing import TypeAlias
 
+from sage.arith.functions import LCM_list
 from sage.matrix.constructor import matrix
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.integer_ring import ZZ
@@ -20,12 +22,16 @@ from sage.rings.rational_field import QQ
 from ....support import interrupts
 from ....support.interrupts import immediate
 from ... import fields
-from ...types import Factor, Field, Polynomial, Scalar
+from ...types import Factor, Field, Polynomial, Rational, Scalar
 from .base import Matrix
 from .denominators import ByGcd, Denominator, Denominators, Numerators, Row
 from .factored import ByFactors, OverNumberField
 
 _RESIDUES, _POINT = GF(65521), ZZ(1009)
+_UNGUARDED = immediate(False)
+
+_Product: TypeAlias = tuple[list[Polynomial], list[Row], Denominator]
+"""One row of a product: the weights, the rows of the right factor that they meet, and their own denominator."""
 
 
 @lru_cache(maxsize=256)
@@ -47,7 +53,10 @@ def denominators_of(field: Field) -> Denominators | None:
 def _timely(arithmetic: Denominators, *rows: Row) -> immediate:
     """Return the guard for arithmetic on some rows, whose first entries stand for the size of all."""
     interrupts.check()
-    return immediate(any(arithmetic.size(next(iter(row.values()))) > fields.QUICK_TERMS for row, _ in rows if row))
+    for numerators, _ in rows:
+        if numerators and arithmetic.size(next(iter(numerators.values()))) > fields.QUICK_TERMS:
+            return immediate()
+    return _UNGUARDED
 
 
 class _Lowest(tuple[Numerators, Denominator]):
@@ -58,6 +67,39 @@ class _Lowest(tuple[Numerators, Denominator]):
 
 def _lowest(arithmetic: Denominators, row: Row) -> Row:
     return row if type(row) is _Lowest or not row[0] else _Lowest(arithmetic.cancelled(*row))
+
+
+def _multiple(arithmetic: Denominators, weight: Polynomial, row: Row, divisor: Denominator) -> Row:
+    """Return ``row`` times a fraction. For a cancelled row, two gcds with the short parts of the fraction suffice."""
+    if divisor is arithmetic.trivial and weight.is_one():
+        return row
+    if type(row) is not _Lowest or not arithmetic.cancels_cheaply(row):
+        return arithmetic.scaled(row, weight, divisor)
+    top, divisor = arithmetic.cancelled({0: weight}, divisor)
+    top, denominator = arithmetic.cancelled(top, row[1])
+    numerators, divisor = arithmetic.cancelled(row[0], divisor)
+    return _Lowest(arithmetic.scaled((numerators, denominator), top[0], divisor))
+
+
+def _sum(arithmetic: Denominators, products: Sequence[_Product]) -> Row:
+    """Return one row of a sum of products."""
+    if len(products) > 1:
+        weights, summands = [], []
+        for own, rows, divisor in products:
+            if len(rows) == 1:
+                weights.append(own[0])
+                summands.append((rows[0][0], arithmetic.times(rows[0][1], divisor)))
+            elif (row := arithmetic.combination(own, rows, divisor))[0]:
+                weights.append(arithmetic.one)
+                summands.append(row)
+        row = arithmetic.combination(weights, summands, arithmetic.trivial)
+    else:
+        [(own, rows, divisor)] = products
+        is_single = len(rows) == 1
+        row = (
+            _multiple(arithmetic, own[0], rows[0], divisor) if is_single else arithmetic.combination(own, rows, divisor)
+        )
+    return _lowest(arithmetic, row) if arithmetic.cancels_cheaply(row) else row
 
 
 class FractionMatrix(Matrix):
@@ -88,8 +130,13 @@ class FractionMatrix(Matrix):
 
     def _guard(self, *others: FractionMatrix) -> immediate:
         """Judge by the last nonzero rows: in a triangular system they hold the largest entries."""
-        last = (next((row for row in reversed(m._rows) if row[0]), m._arithmetic.zero_row) for m in (self, *others))
-        return _timely(self._arithmetic, *last)
+        return _timely(self._arithmetic, self._last_row(), *[other._last_row() for other in others])
+
+    def _last_row(self) -> Row:
+        for row in reversed(self._rows):
+            if row[0]:
+                return row
+        return self._arithmetic.zero_row
 
     def __bool__(self) -> bool:
         return any(numerators for numerators, _ in self._rows)
@@ -116,37 +163,18 @@ class FractionMatrix(Matrix):
         rows = [({j: -entry for j, entry in numerators.items()}, denominator) for numerators, denominator in self._rows]
         return FractionMatrix(self._arithmetic, rows, self.ncols)
 
-    def _row_times(self, i: int, other: FractionMatrix) -> tuple[Polynomial, Row] | None:
-        """Return a nonzero row of the product, not cancelled, as a weight times a row."""
-        arithmetic, (numerators, denominator), right = self._arithmetic, self._rows[i], other._rows
-        used = [k for k in numerators if right[k][0]]
-        if len(used) == 1:
-            row = right[used[0]]
-            if denominator != arithmetic.trivial:
-                row = row[0], arithmetic.times(row[1], denominator)
-            return numerators[used[0]], row
-        if (
-            used
-            and (row := arithmetic.combination([numerators[k] for k in used], [right[k] for k in used], denominator))[0]
-        ):
-            return arithmetic.one, row
-        return None
-
     @classmethod
     def sum_of_products(cls, pairs: Sequence[tuple[FractionMatrix, FractionMatrix]]) -> FractionMatrix:
         first, last = pairs[0][0], pairs[-1][1]
         arithmetic = first._arithmetic
-        rows = [arithmetic.zero_row] * first.nrows
+        products: list[list[_Product]] = [[] for _ in range(first.nrows)]
+        for left, right in pairs:
+            rows = right._rows
+            for own, (numerators, denominator) in zip(products, left._rows, strict=True):
+                if numerators and (used := [k for k in numerators if rows[k][0]]):
+                    own.append(([numerators[k] for k in used], [rows[k] for k in used], denominator))
         with first._guard(pairs[0][1], last):
-            for i in range(first.nrows):
-                terms = [term for a, b in pairs if a._rows[i][0] and (term := a._row_times(i, b))]
-                if not terms:
-                    continue
-                weights, summands = zip(*terms, strict=True)
-                row = summands[0]
-                if len(terms) > 1 or not weights[0].is_one():
-                    row = arithmetic.combination(weights, summands, arithmetic.trivial)
-                rows[i] = _lowest(arithmetic, row) if arithmetic.cancels_cheaply(row) else row
+            rows = [_sum(arithmetic, own) if own else arithmetic.zero_row for own in products]
         return cls(arithmetic, rows, last.ncols)
 
     def __mul__(self, other: FractionMatrix) -> FractionMatrix:
@@ -177,6 +205,22 @@ class FractionMatrix(Matrix):
                     new_row, new_column = place(i, j)
                     rows[new_row][new_column] = top[j], bottom
             return FractionMatrix(arithmetic, [_Lowest(arithmetic.joined(row)) for row in rows], ncols)
+
+    def folded(self, ncols: int, weights: Sequence[Mapping[int, Rational]]) -> FractionMatrix:
+        """Return the sum of the blocks of ``ncols`` columns, each entry times its weight in its row, or left out."""
+        arithmetic, rows = self._arithmetic, []
+        with self._guard():
+            for (numerators, denominator), own in zip(self._rows, weights, strict=True):
+                common = LCM_list([weight.denominator() for weight in own.values()])
+                total: Numerators = {}
+                for column, weight in own.items():
+                    j, term = column % ncols, numerators[column] * (weight * common).numerator()
+                    total[j] = total[j] + term if j in total else term
+                row = {j: entry for j, entry in total.items() if entry}, denominator
+                if not common.is_one():
+                    row = arithmetic.scaled(row, *arithmetic.split(self.field(~common)))
+                rows.append(row if row[0] else arithmetic.zero_row)
+        return FractionMatrix(arithmetic, rows, ncols)
 
     def transpose(self) -> FractionMatrix:
         return self.rearranged(self.ncols, self.nrows, lambda i, j: (j, i))
@@ -209,6 +253,16 @@ class FractionMatrix(Matrix):
                 rows = [(i, fractions(row, type(row) is _Lowest)) for i, row in enumerate(self._rows) if row[0]]
             self._entries = {(i, j): value for i, row in rows for j, value in row.items()}
         return self._entries
+
+    def scaled_entries(self, scale: FractionMatrix) -> Mapping[tuple[int, int], Scalar]:
+        # As a matrix, each row would take the denominators of all columns.
+        arithmetic, values = self._arithmetic, {}
+        with self._guard():
+            for i, (numerators, denominator) in enumerate(self._rows):
+                for j, entry in numerators.items():
+                    product, bottom = arithmetic.scaled(scale._rows[j], entry, denominator)
+                    values[i, j] = arithmetic.fraction(product[j], bottom)
+        return values
 
     def denominators(self) -> list[Scalar]:
         arithmetic = self._arithmetic
@@ -244,15 +298,9 @@ class FractionMatrix(Matrix):
             )
             with _timely(arithmetic, (numerators, None)):
                 pivot_row = triangular[column] = arithmetic.over(_without(numerators, column), numerators[column])
-            for numerators, denominator in others:
-                rest = _without(numerators, column), arithmetic.trivial
-                with _timely(arithmetic, rest, pivot_row):
-                    factor, divisor = arithmetic.cancelled({0: -numerators[column]}, pivot_row[1])
-                    row = arithmetic.combination(
-                        (arithmetic.one, factor[0]), (rest, (pivot_row[0], divisor)), denominator
-                    )
-                    if row[0]:
-                        starting.setdefault(min(row[0]), []).append(arithmetic.cancelled(*row))
+            for other in others:
+                if (row := _eliminated(arithmetic, other, column, pivot_row))[0]:
+                    starting.setdefault(min(row[0]), []).append(row)
         return triangular
 
     def echelon(self) -> tuple[FractionMatrix, list[int]]:
@@ -262,6 +310,9 @@ class FractionMatrix(Matrix):
         for pivot, (numerators, denominator) in reversed(triangular.items()):
             free = {j: entry for j, entry in numerators.items() if j not in triangular}
             later = [j for j in numerators if j in triangular and finished[j][0]]
+            if len(free) == len(numerators):
+                finished[pivot] = numerators, denominator
+                continue
             weights = [arithmetic.one, *(-numerators[j] for j in later)]
             rows = [(free, arithmetic.trivial), *(finished[j] for j in later)]
             with _timely(arithmetic, *rows):
@@ -272,3 +323,15 @@ class FractionMatrix(Matrix):
 
 def _without(numerators: Numerators, column: int) -> Numerators:
     return {j: entry for j, entry in numerators.items() if j != column}
+
+
+def _eliminated(arithmetic: Denominators, row: Row, column: int, pivot_row: Row) -> Row:
+    """Return ``row`` minus the multiple of the pivot row, given without its one, that clears ``column``."""
+    numerators, denominator = row
+    rest = _without(numerators, column)
+    if not pivot_row[0]:
+        return rest, denominator
+    with _timely(arithmetic, row, pivot_row):
+        factor, divisor = arithmetic.cancelled({0: -numerators[column]}, pivot_row[1])
+        summands = (rest, arithmetic.trivial), (pivot_row[0], divisor)
+        return arithmetic.cancelled(*arithmetic.combination((arithmetic.one, factor[0]), summands, denominator))

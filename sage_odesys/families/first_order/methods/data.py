@@ -25,6 +25,7 @@ from ....io.symbolic import to_symbolic
 from ....io.text import writing
 from ....results.chart import Chart
 from ....results.style import LATEX, PLAIN
+from ....support.garbage import without_collections
 from ....support.interrupts import accessor, protected
 from ....transforms.gauge import pulled_back
 from ...holder import FunctionHolder
@@ -272,7 +273,8 @@ class SystemData(FunctionHolder):
         p = self._read_point(point)
         if functions.is_analytic(self._field):
             return self if p.is_origin else self._pulled_back(to_symbolic(p.substitution), [], self._chart.moved(p))[0]
-        system = self if p.constants is self.constant_field() else self._with({"the point": p.value})[0]
+        with without_collections():
+            system = self if p.constants is self.constant_field() else self._with({"the point": p.value})[0]
         if p.is_origin:
             return system
         system = system._rational("at(oo)" if p.is_infinite else "at(p) with p != 0")
