@@ -19,6 +19,7 @@ from ..algebra.series import MatrixSeries, conversion
 from ..algebra.types import Field, Function, Scalar
 from ..support import progress
 from ..support.settings import limits
+from . import substitution
 from .exponential_tree import Part
 from .exponents import ExponentClass, Exponents
 from .germ import Germ
@@ -29,17 +30,28 @@ _TRIAL_STEPS = 64
 """How far a series is followed in the hope that it ends before an enormous gap."""
 
 
-def _column_valuation(series: MatrixSeries, column: int, start: int) -> int:
-    """Return the valuation of a nonzero column, which is at least ``start``."""
-    return next(k for k in count(start) if series[k].columns([column]))
+class _TopRows:
+    """For each term of a series, the first nonzero row of each nonzero column."""
 
+    def __init__(self, series: MatrixSeries) -> None:
+        self._series = series
+        self._rows: dict[int, dict[int, int]] = {}
 
-def _first_early_entry(series: MatrixSeries, column: int, valuation: int, longest_delay: int) -> tuple[int, Scalar]:
-    """Return the delay past ``valuation`` and the leading coefficient of the topmost entry that starts early enough."""
-    early = [series[valuation + delay].columns([column]) for delay in range(longest_delay + 1)]
-    row, delay = min((i, delay) for delay, term in enumerate(early) for i, _ in term.support())
-    [[coefficient]] = early[delay].rows([row]).entries()
-    return delay, coefficient
+    def _of_term(self, k: int) -> dict[int, int]:
+        if k not in self._rows:
+            self._rows[k] = {j: i for i, j in sorted(self._series[k].support(), reverse=True)}
+        return self._rows[k]
+
+    def valuation(self, column: int, start: int) -> int:
+        """Return the valuation of a nonzero column, which is at least ``start``."""
+        return next(k for k in count(start) if column in self._of_term(k))
+
+    def first_early_entry(self, column: int, valuation: int, longest_delay: int) -> tuple[int, Scalar]:
+        """Return the delay past ``valuation`` and the leading coefficient of the topmost entry that starts early."""
+        early = [self._of_term(valuation + delay) for delay in range(longest_delay + 1)]
+        row, delay = min((rows[column], delay) for delay, rows in enumerate(early) if column in rows)
+        [[coefficient]] = self._series[valuation + delay].rows([row]).columns([column]).entries()
+        return delay, coefficient
 
 
 class Family:
@@ -50,17 +62,17 @@ class Family:
     a scalar equation, starts ``delays[j]`` terms later and has the leading coefficient one.
     """
 
-    def __init__(self, form: SimpleForm, exponents: Exponents, group: ExponentClass) -> None:
-        self.group = group
-        self.recurrence = Recurrence(form.system, exponents, group)
+    def __init__(self, form: SimpleForm, recurrence: Recurrence, group: ExponentClass) -> None:
+        self.group, self.recurrence = group, recurrence
         c = self.recurrence.exponent_matrix()
         self.offsets = [member.offset for member in group.members for _ in member.rows]
 
         # Undo the shears of the simple form. They delay an entry by no more than their degree.
         raw = form.transformation * self.recurrence if form.column_steps else self.recurrence
-        self.valuations = [_column_valuation(raw, j, offset) for j, offset in enumerate(self.offsets)]
+        top = _TopRows(raw)
+        self.valuations = [top.valuation(j, offset) for j, offset in enumerate(self.offsets)]
         longest_delay = int(form.transformation.end)
-        pivots = [_first_early_entry(raw, j, low, longest_delay) for j, low in enumerate(self.valuations)]
+        pivots = [top.first_early_entry(j, low, longest_delay) for j, low in enumerate(self.valuations)]
         self.delays = [delay for delay, _ in pivots]
 
         # Normalise each column by that entry, and conjugate C to match.
@@ -77,6 +89,13 @@ class Family:
             self.series = conversion.ScaledColumns(raw, scale)
 
 
+def _simple_form(germ: Germ, part: Part) -> SimpleForm:
+    system = part.applied_to(germ.system)
+    form = simple_form(system, 0)
+    # If the system was simple already, its own form says which rows are active.
+    return form if system.k or form.row_steps else SimpleForm(system)
+
+
 class Expansion:
     """
     All solutions of a germ with the exponential part ``part``, as a list of ``families``.
@@ -87,11 +106,8 @@ class Expansion:
     def __init__(self, germ: Germ, part: Part, integral: bool = False) -> None:
         self.part = part
         self.is_exact = germ.unknown is None
-        system = part.applied_to(germ.system)
-        self.form = simple_form(system, 0)
-        if not (system.k or self.form.row_steps):
-            # The system was simple already, and its own form says which rows are active.
-            self.form = SimpleForm(system)
+        self._explicit = substitution.ExplicitForm(germ) if substitution.suits(germ, part) else None
+        self.form = _simple_form(germ, part) if self._explicit is None else self._explicit.form
         self.families: list[Family] = []
         if not self.form.finite_part[0].dimension:
             return
@@ -100,17 +116,23 @@ class Expansion:
         pieces = [piece for group in classes for piece in group.cut(limits.exponent_gap)]
         for piece in pieces:
             self._check_decoupled(piece)
-        self.families = [
-            Family(self.form, self.exponents, piece) for piece in progress.track(pieces, "classes of exponents")
-        ]
+        tracked = progress.track(pieces, "classes of exponents")
+        self.families = [Family(self.form, self._recurrence(piece), piece) for piece in tracked]
+
+    def _recurrence(self, piece: ExponentClass) -> Recurrence:
+        if self._explicit is not None:
+            return substitution.ForwardRecurrence(self._explicit, self.exponents, piece)
+        return Recurrence(self.form.system, self.exponents, piece)
 
     def _check_decoupled(self, piece: ExponentClass) -> None:
         """Raise unless it is cheap to see that no logarithm joins ``piece`` to the exponents far above it."""
         far = [member for member in piece.relatives if member.offset > piece.span]
         if not far:
             return
-        system, frame = self.form.system, self.exponents.frame
-        recurrence = Recurrence(system, self.exponents, piece)
+        form = self.form if self._explicit is None else self._explicit.banded
+        exponents = self.exponents if form is self.form else Exponents(form)
+        system, frame = form.system, exponents.frame
+        recurrence = Recurrence(system, exponents, piece)
         if recurrence.bandwidth < inf:
             terms = [term for side in (system.d, system.n) for _, term in side.terms()]
             pattern = set().union(*((frame.left * term * frame.right).support() for term in terms))

@@ -15,8 +15,7 @@ import numpy as np
 from ..algebra import matrices, series
 from ..algebra.fields import functions, has_parameters, is_large, names_in, over_fewest_constants
 from ..algebra.matrices.function_matrices import Rows
-from ..algebra.series import MatrixSeries
-from ..algebra.series.conversion import of_fractions
+from ..algebra.series import MatrixSeries, fractions
 from ..algebra.series.tropical import Valuations
 from ..algebra.types import Field, Polynomial
 from ..support.interrupts import immediate
@@ -32,12 +31,14 @@ class Germ:
     A homogeneous system at the origin.
 
     ``system`` has the Poincaré rank as its `k` and an invertible diagonal `D`. If the input is
-    truncated, ``unknown`` holds the orders from which the entries of `N` are not known.
+    truncated, ``unknown`` holds the orders from which the entries of `N` are not known. If it is rational, ``rows``
+    may hold its matrix.
     """
 
     system: ThetaSystem
     unknown: Valuations | None
     variable: str
+    rows: Rows | None = None
 
     @property
     def constants(self) -> Field:
@@ -101,6 +102,12 @@ def _has_many_denominators(rows: Rows) -> bool:
     return len({f.denominator().shift(-f.denominator().valuation()) for row in rows for f in row if f}) > _LONG_BAND
 
 
+def explicit_system(rows: Rows, rank: int) -> ThetaSystem:
+    """Return the system with the identity for `D`, and so with no last term in `N`."""
+    n = fractions.expansion(rows, rank + 1)
+    return ThetaSystem(series.constant(matrices.identity(n.field, n.nrows)), n, rank)
+
+
 def _lazy_system(rows: Rows, rank: int) -> ThetaSystem:
     constants, size = rows[0][0].base_ring(), len(rows)
     entries = {(i, j): f for i, row in enumerate(rows) for j, f in enumerate(row) if not functions.is_zero(f)}
@@ -128,11 +135,11 @@ def germ_of(rows: Rows) -> Germ:
         if functions.is_lazy(field):
             system = _lazy_system(rows, rank)
         elif functions.is_rational(field) and _has_many_denominators(rows):
-            one = series.constant(matrices.identity(field.base_ring(), len(rows)))
-            system = ThetaSystem(one, of_fractions(rows, rank + 1), rank)
+            system = explicit_system(rows, rank)
         else:
             system = _rational_system(completion(rows), rank)
     unknown = None
     if functions.is_truncated(field):
         unknown = np.array([[functions.precision(f) + rank + 1 for f in row] for row in rows], dtype=float)
-    return Germ(system, None if unknown is None or np.isinf(unknown).all() else unknown, field.variable_name())
+    unknown = None if unknown is None or np.isinf(unknown).all() else unknown
+    return Germ(system, unknown, field.variable_name(), rows if functions.is_rational(field) else None)

@@ -16,6 +16,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import accumulate
 from math import inf
+from typing import TypeAlias
 
 from ..algebra import matrices
 from ..algebra.fields import ground_of, swells
@@ -30,6 +31,8 @@ from .local_system import ThetaSystem
 _MANY_TERMS = 100
 """How many terms must be asked for at once before it pays to solve the recurrence for all orders."""
 _STEPS_WITHOUT_GCD = 16
+
+Products: TypeAlias = list[tuple[Matrix, Matrix]]
 
 
 class Recurrence(MatrixSeries):
@@ -98,16 +101,24 @@ class Recurrence(MatrixSeries):
             self._slopes[k] = self._terms[k] * -self._system.derivation.advanced(self._latest_exponents(), k)
         return self._slopes[k]
 
-    def _right_side(self, k: int) -> Matrix:
-        d, n, factors = self._d, self._n, []
-        for j in range(1, int(min(k, self.bandwidth)) + 1):
+    def _products(self, k: int) -> Products:
+        """Return the pairs whose products add up to the right-hand side of order ``k``."""
+        return self._products_with(self._d, self._n, k)
+
+    def _products_with(self, d: MatrixSeries, n: MatrixSeries, k: int) -> Products:
+        factors = []
+        for j in range(1, int(min(k, max(d.end, n.end))) + 1):
             earlier = self._terms[k - j]
             if earlier is not self.zero:
                 if n[j] is not n.zero:
                     factors.append((n[j], earlier))
                 if d[j] is not d.zero:
                     factors.append((d[j], self._slope(k - j)))
-        return self.zero.sum_of_products(factors) if factors else self._no_forcing
+        return factors
+
+    def _right_side(self, k: int) -> Matrix:
+        products = self._products(k)
+        return self.zero.sum_of_products(products) if products else self._no_forcing
 
     def _arrive(self, k: int, right: Matrix) -> tuple[Matrix, Matrix]:
         """Return the start of the columns that begin at step ``k``, and their rows of `C` left of the diagonal."""
@@ -142,18 +153,20 @@ class Recurrence(MatrixSeries):
             total += term
         return total
 
+    def _step(self, c: Matrix, k: int) -> tuple[Matrix, Matrix]:
+        """Return `Z_k` and the new `C`."""
+        right = self._right_side(k)
+        if right and self._avoids_frame and k not in self._resonances:
+            return self._by_resolvent(right, c, k), c
+        return self._by_frame(right, c, k) if right or k in self._arrivals else (self.zero, c)
+
     def _compute(self, k: int) -> Matrix:
         c = self._exponent_matrices[min(k - 1, self.span)]
         if k > self._last_general:
             self._accumulates = not k % _STEPS_WITHOUT_GCD
             self._steps = self._steps or rational_steps.RationalSteps(self._system, c)
             return self._steps.term(k, self._terms, self.zero)
-        right = self._right_side(k)
-        term = self.zero
-        if right and self._avoids_frame and k not in self._resonances:
-            term = self._by_resolvent(right, c, k)
-        elif right or k in self._arrivals:
-            term, c = self._by_frame(right, c, k)
+        term, c = self._step(c, k)
         if k <= self.span:
             self._exponent_matrices[k] = c
         return term

@@ -87,6 +87,12 @@ class SimpleForm:
         return self._product(self.column_steps)
 
     @cached_property
+    def inverse_transformation(self) -> MatrixSeries:
+        """The matrix `V^{-1}`, a polynomial in `1/t`."""
+        one = matrices.identity(self.system.field, self.system.size)
+        return self._product(tuple(series.polynomial({-1: one - s[0], 0: one - s[1]}) for s in self.column_steps[::-1]))
+
+    @cached_property
     def row_transformation(self) -> MatrixSeries:
         """The matrix `U`, a polynomial in `1/t`."""
         return self._product(self.row_steps[::-1])

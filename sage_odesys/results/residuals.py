@@ -17,13 +17,17 @@ from ..algebra.fields import functions
 from ..algebra.fields.extensions import Embedding
 from ..algebra.matrices import Matrix, graphs
 from ..algebra.matrices.function_matrices import Rows
-from ..algebra.series import MatrixSeries, combination, conversion, polynomial, sum_of_products
+from ..algebra.matrices.kernels.denominators import ByGcd
+from ..algebra.matrices.kernels.fraction_rows import denominators_of
+from ..algebra.series import MatrixSeries, combination, conversion, fractions, polynomial, sum_of_products
 from ..algebra.series.tropical import Valuations
 from ..algebra.types import Factor, Field, Function, SageMatrix, Scalar
 from ..local.germ import pole_order
 
 Failure = tuple[int, int]
 """The number of an equation, and that of a column which does not solve it."""
+
+_FEW_COLUMNS = 4
 
 
 def are_faster(field: Field, series: Rows) -> bool:
@@ -74,22 +78,53 @@ class _Columns:
         return _Columns(terms.uncancelled(), known + shift, self.exponents, self.q)
 
 
+def _has_one_parameter(field: Field) -> bool:
+    """Return whether ``field`` is `QQ(a)` or a simple extension of it."""
+    below = fields.base_of(field) if fields.is_extension(field) else field
+    return isinstance(denominators_of(below), ByGcd)
+
+
+def _column_scale(column: Sequence[Function]) -> Scalar:
+    """Return the common denominator of the first term of a column."""
+    field = column[0].base_ring()
+    start = min((f.valuation() for f in column if f), default=0)
+    first = matrices.from_rows(field, [[f[start] if f else field.zero() for f in column]])
+    if fields.is_extension(field):
+        first = matrices.side_by_side(matrices.slices_of(first))
+    return field.prod(map(field, set(first.denominators())))
+
+
+def _cleared(rows: Rows, exponents: Matrix) -> tuple[Rows, Matrix]:
+    """
+    Return multiples of some columns that start without denominators, and their matrix `C`.
+
+    The denominators of the later terms are then much the same in all columns, and a row of a matrix has to share them.
+    """
+    field = exponents.field
+    scales = [_column_scale(column) for column in zip(*rows, strict=True)]
+    scaled = [[f * c if f and not c.is_one() else f for f, c in zip(row, scales, strict=True)] for row in rows]
+    inverses = matrices.diagonal(field, [fields.inverse(c) for c in scales])
+    return scaled, inverses * exponents * matrices.diagonal(field, scales)
+
+
 def _related_columns(q: Function, exponents: SageMatrix, series: Rows) -> Iterator[tuple[list[int], _Columns]]:
     """Yield sets of columns that `C` does not join. Those with one exponent share their denominators."""
-    groups: dict[Scalar, list[int]] = {}
-    for block in graphs.diagonal_blocks(exponents.nrows(), exponents.nonzero_positions()):
+    c, groups = matrices.from_sage(exponents), dict[Scalar, list[int]]()
+    for block in graphs.diagonal_blocks(c.nrows, c.support()):
         groups.setdefault(exponents[block[0], block[0]], []).extend(block)
     for indices in groups.values():
-        rows = [[row[j] for j in indices] for row in series]
+        rows: Rows = [[row[j] for j in indices] for row in series]
         known = np.array([[functions.precision(f) for f in row] for row in rows], dtype=float)
-        own = matrices.from_sage(exponents[indices, indices])
+        own = c.block(indices)
+        if len(indices) > _FEW_COLUMNS and _has_one_parameter(c.field):
+            rows, own = _cleared(rows, own)
         yield indices, _Columns(conversion.of_laurent_series(rows), known, own, q)
 
 
 def _in_t(rows: Rows, field: Field, c: Scalar, s: int, power: int) -> tuple[MatrixSeries, Valuations]:
     """Return the series of a matrix times a power of `z`, at `z = c t^s`, and the valuations of its entries."""
     pole, embedding = pole_order(rows), Embedding(rows[0][0].parent().base_ring(), field)
-    terms = conversion.of_fractions(rows, pole).map(embedding.matrix).substitute(c, s)
+    terms = fractions.expansion(rows, pole).map(embedding.matrix).substitute(c, s)
     return combination([(c ** (power - pole), s * (power - pole), terms)]), s * (_orders(rows) + power)
 
 

@@ -1,5 +1,6 @@
 """Matrix series and operators over every kind of field, by identities."""
 
+from itertools import product
 from random import Random
 
 import pytest
@@ -7,7 +8,7 @@ import pytest
 from sage_odesys.algebra import matrices, ore, series
 from sage_odesys.algebra.fields import functions
 from sage_odesys.algebra.ore.calculus import Calculus
-from sage_odesys.algebra.series import division
+from sage_odesys.algebra.series import conversion, division, fractions
 from tests.algebra.samples import each_field, random_matrix, random_nonzero
 
 
@@ -43,3 +44,17 @@ def test_operators(field, euler):
     assert calculus.adjoint(calculus.multiply(a, b)) == calculus.multiply(calculus.adjoint(b), calculus.adjoint(a))
     [[a, b]] = calculus.back([[a, b]])
     assert ore.right_divide(ore.add(ore.multiply(a, b), (x,)), b) == (a, (x,))
+
+
+@each_field
+@pytest.mark.parametrize("moving", [False, True])
+def test_an_expansion_times_its_denominator(field, moving):
+    rng, line = Random(3), functions.rational_functions(field, "x")
+    x, pole = line.gen(), random_nonzero(rng, field) if moving else 3
+    a, b, c = (random_nonzero(rng, field) for _ in range(3))
+    rows = [[(a + b * x**2) / (x * (2 * x + 5)), line.zero()], [c / (x + pole) ** 2, a * x**20 + 1 / x**2]]
+    count = 3 if moving else 25
+    terms = conversion.coefficient_lists(fractions.expansion(rows, 2), 0, count - 1)
+    for i, j in product(range(2), repeat=2):
+        f = rows[i][j] * x**2
+        assert not (line.ring()(terms[i][j]) * f.denominator() - f.numerator()).truncate(count)

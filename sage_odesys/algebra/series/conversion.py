@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from math import inf
 
 from .. import matrices
-from ..fields import is_parameter_field
+from ..fields import has_parameters
 from ..fields.functions import terms_of
-from ..matrices import Matrix, linear
+from ..matrices import Matrix
 from ..matrices.function_matrices import Rows
-from ..types import Field, Function, Polynomial, Scalar
+from ..types import Field, Polynomial, Scalar
 from . import MatrixSeries, generated, polynomial
 
 
@@ -25,41 +24,6 @@ def of_polynomials(
         return matrices.from_dict(constants, *shape, terms)
 
     return generated(constants, shape, 0, max(map(len, lists.values()), default=1) - 1, coefficient)
-
-
-class _Quotients(MatrixSeries):
-    """The series whose row `i` is that of ``numerators``, divided by the entry `i` of the diagonal ``divisors``."""
-
-    def __init__(self, numerators: MatrixSeries, divisors: MatrixSeries) -> None:
-        super().__init__(numerators.field, numerators.nrows, numerators.ncols, 0, inf)
-        self._numerators, self._inverse = numerators, linear.inverse(divisors[0])
-        self._factors = divisors.map(lambda term: -(self._inverse * term))
-
-    def _compute(self, k: int) -> Matrix:
-        earlier = [(factor, self[k - j]) for j, factor in self._factors.terms(k) if j]
-        return self.zero.sum_of_products([(self._inverse, self._numerators[k]), *earlier])
-
-
-def of_fractions(rows: Rows, shift: int) -> MatrixSeries:
-    """
-    Return the expansion of `x^{shift}` times a matrix over K(x), which must be a power series.
-
-    The entries with one denominator make one row of a larger matrix, and are divided together.
-    """
-    constants, height, width = rows[0][0].parent().base_ring(), len(rows), len(rows[0])
-    units = {rows[0][0].parent().ring().one(): 0}
-    numerators = {}
-    for i, row in enumerate(rows):
-        for j, f in enumerate(row):
-            if f:
-                pole = int(f.denominator().valuation())
-                group = units.setdefault(f.denominator().shift(-pole), len(units))
-                numerators[group, i * width + j] = f.numerator().shift(shift - pole)
-    quotients = _Quotients(
-        of_polynomials(constants, (len(units), height * width), numerators),
-        of_polynomials(constants, (len(units), len(units)), {(k, k): unit for unit, k in units.items()}),
-    )
-    return quotients.map(lambda term: matrices.rearranged(term, height, width, lambda _, j: divmod(j, width)))
 
 
 def of_laurent_series(rows: Rows) -> MatrixSeries:
@@ -99,20 +63,30 @@ class ScaledColumns(MatrixSeries):
         return ScaledColumns(self.source.rows(indices), self.scale)
 
 
-def _scaled(column: Sequence[Function], scale: Scalar) -> Sequence[Function]:
-    return column if scale.is_one() else [f * scale if f else f for f in column]
+def _entries(series: MatrixSeries, k: int, columns: Sequence[int]) -> Mapping[tuple[int, int], Scalar]:
+    """Return the nonzero entries in some columns of one coefficient."""
+    if isinstance(series, ScaledColumns):
+        found = series.source[k].columns(columns).scaled_entries(series.scale.block(columns))
+    else:
+        found = series[k].columns(columns).nonzero_entries()
+    return {(i, columns[j]): entry for (i, j), entry in found.items()}
+
+
+def _polynomials(series: MatrixSeries, first: int, stops: Sequence[int], ring: Field) -> list[Polynomial]:
+    """Return, row by row, polynomials with at least the terms from ``first`` to the stop of their column."""
+    backwards = range(max(stops) - 1, first - 1, -1)
+    if has_parameters(series.field):
+        # Each entry costs a gcd, so leave out those past the stop.
+        entries = [_entries(series, k, [j for j, stop in enumerate(stops) if k < stop]) for k in backwards]
+        return series.zero.polynomials_of(entries[::-1], ring)
+    terms = [series[k] for k in backwards][::-1]
+    return terms[0].polynomials(terms[1:], ring)
 
 
 def series_columns(series: MatrixSeries, first: int, stops: Sequence[int], field: Field) -> Rows:
     """Return the columns of ``series`` from the term ``first`` on, which becomes the constant one, each to its stop."""
-    if isinstance(series, ScaledColumns) and is_parameter_field(series.field):
-        # As a matrix, each row would take the denominators of all columns.
-        scales = series.scale.nonzero_entries()
-        unscaled = series_columns(series.source, first, stops, field)
-        return [_scaled(column, scales[j, j]) for j, column in enumerate(unscaled)]
-    terms = [series[k] for k in range(max(stops) - 1, first - 1, -1)][::-1]
     power_series = field.power_series_ring()
-    entries = terms[0].polynomials(terms[1:], power_series._poly_ring())
+    entries = _polynomials(series, first, stops, power_series._poly_ring())
     columns = []
     for j, stop in enumerate(stops):
         # The classes of the elements convert several times faster than their rings.
