@@ -107,12 +107,18 @@ def _cleared(rows: Rows, exponents: Matrix) -> tuple[Rows, Matrix]:
     return scaled, inverses * exponents * matrices.diagonal(field, scales)
 
 
-def _related_columns(q: Function, exponents: SageMatrix, series: Rows) -> Iterator[tuple[list[int], _Columns]]:
-    """Yield sets of columns that `C` does not join. Those with one exponent share their denominators."""
-    c, groups = matrices.from_sage(exponents), dict[Scalar, list[int]]()
-    for block in graphs.diagonal_blocks(c.nrows, c.support()):
-        groups.setdefault(exponents[block[0], block[0]], []).extend(block)
-    for indices in groups.values():
+def related_columns(exponents: Sequence[Matrix]) -> list[list[int]]:
+    """Return sets of columns that no exponent matrix joins. Those with one exponent share their denominators."""
+    entries, groups = [c.nonzero_entries() for c in exponents], dict[tuple[Factor, ...], list[int]]()
+    for block in graphs.diagonal_blocks(exponents[0].nrows, set().union(*entries)):
+        groups.setdefault(tuple(c.get((block[0], block[0]), 0) for c in entries), []).extend(block)
+    return list(groups.values())
+
+
+def _column_sets(q: Function, exponents: SageMatrix, series: Rows) -> Iterator[tuple[list[int], _Columns]]:
+    """Yield the :func:`related_columns` of a block."""
+    c = matrices.from_sage(exponents)
+    for indices in related_columns([c]):
         rows: Rows = [[row[j] for j in indices] for row in series]
         known = np.array([[functions.precision(f) for f in row] for row in rows], dtype=float)
         own = c.block(indices)
@@ -150,7 +156,7 @@ def system_failure(rows: Rows, c: Scalar, s: int, q: Function, exponents: SageMa
     field, size = series[0][0].base_ring(), len(rows)
     one = polynomial({0: matrices.identity(field, size)}), np.where(np.identity(size), 0, inf)
     factors = [_in_t(rows, field, c, s, 1), one]
-    for indices, columns in _related_columns(q, exponents, series):
+    for indices, columns in _column_sets(q, exponents, series):
         if wrong := _failure(factors, [columns, columns.theta(~field(-s), 0)]):
             return wrong[0], indices[wrong[1]]
     return None
@@ -163,7 +169,7 @@ def operator_failure(
     field = series[0][0].base_ring()
     factors = [_in_t(rows, field, c, s, 0) for rows in coefficients]
     scale = (~field(s), 0) if euler else (~field(c * s), -s)
-    for indices, columns in _related_columns(q, exponents, series):
+    for indices, columns in _column_sets(q, exponents, series):
         derivatives = [columns]
         for _ in coefficients[1:]:
             derivatives.append(derivatives[-1].theta(*scale))

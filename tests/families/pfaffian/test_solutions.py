@@ -1,5 +1,6 @@
 """The objects that formal_solutions returns, over all kinds of constants."""
 
+import itertools
 from random import Random
 
 import pytest
@@ -158,6 +159,19 @@ def test_sage_conventions():
         assert hash(loads(dumps(result))) == hash(result)
     assert solutions != system.formal_solutions(3)
     assert solutions[0].series().is_immutable() and solutions[0].exponent_matrix("x2").is_immutable()
+
+
+def test_the_certificate_sees_every_term_with_a_parameter():
+    diagonal = PfaffianSystem([diagonal_matrix([A / X + 1, 1 / (3 * X)]), diagonal_matrix([1 / (2 * Y), A])], [X, Y])
+    solutions = diagonal.gauge_transform(matrix([[1, X * Y], [A * Y, 1]])).formal_solutions(3)
+    [block], connection = solutions, solutions._problem.connection
+    exponents, columns = block._matrices(), list(block._continued(3))
+    verification.check_substitution(connection, block, exponents, columns)
+    for j, i, index in itertools.product(range(2), range(2), [(1, 0), (0, 1), (2, 0), (1, 1), (0, 2)]):
+        wrong = [(known, [dict(terms) for terms in entries]) for known, entries in columns]
+        wrong[j][1][i][index] = block.field()(17)
+        with pytest.raises(VerificationError, match=f"column {j} of a series fails"):
+            verification.check_substitution(connection, block, exponents, wrong)
 
 
 def test_the_certificate_refuses_wrong_results():

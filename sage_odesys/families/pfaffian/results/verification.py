@@ -1,27 +1,31 @@
 """
 The certificate of the formal solutions of a Pfaffian system.
 
-It substitutes the series with Sage's own polynomials, so it shares only arithmetic with the solver.
+It substitutes the series, monomial by monomial, and shares only the arithmetic of matrices with the solver.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import combinations
-from math import prod
-
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+import operator
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, combinations, product
+from math import inf, prod
+from typing import TypeAlias
 
 from ....algebra import matrices
 from ....algebra.fields.factorization import factor, shift_classes
 from ....algebra.fields.functions import terms_of
-from ....algebra.fields.polynomial_terms import Terms
+from ....algebra.fields.polynomial_terms import Index, Terms
 from ....algebra.matrices import Matrix, linear
-from ....algebra.types import Function
+from ....algebra.types import Factor, Field, Scalar
 from ....errors import VerificationError
+from ....results.residuals import related_columns
 from ..algorithms.connection import Connection
 from .exponential_parts import PfaffianExponentialPart
 from .single_solution import Column
+
+Coefficients: TypeAlias = dict[Index, Matrix]
+"""A polynomial in the `t_i` whose coefficients are matrices."""
 
 
 def check_exponents(exponents: Sequence[Matrix]) -> None:
@@ -33,45 +37,106 @@ def check_exponents(exponents: Sequence[Matrix]) -> None:
             raise VerificationError("two eigenvalues of an exponent matrix differ by an integer")
 
 
+def _order(terms: Iterable[Index]) -> int:
+    return min(map(sum, terms), default=0)
+
+
+def _moved(index: Index, i: int, amount: int) -> Index:
+    return (*index[:i], index[i] + amount, *index[i + 1 :])
+
+
+def _by_monomials(field: Field, shape: tuple[int, int], entries: Mapping[tuple[int, int], Terms]) -> Coefficients:
+    """Return a matrix of polynomials as a polynomial whose coefficients are matrices."""
+    found: dict[Index, dict[tuple[int, int], Scalar]] = {}
+    for position, terms in entries.items():
+        for index, c in terms.items():
+            found.setdefault(tuple(index), {})[position] = c
+    return {index: matrices.from_dict(field, *shape, term) for index, term in found.items()}
+
+
+class _Equations:
+    r"""
+    The equations in one variable, written in the `t_i` as `L G + R \Phi = 0` with polynomials and a diagonal `L`.
+
+    Here `G = t^p (\theta \Phi + \Phi (C + \theta q))`, where `p` is the order of the pole of `q`.
+    """
+
+    def __init__(self, connection: Connection, rational: Connection, part: PfaffianExponentialPart, i: int) -> None:
+        self.i, self._field, self._substitution = i, part.field(), part.substitution()
+        self._q, (c, s) = terms_of(part.exponential_part()[i]), self._substitution[i]
+        self._pole = max((-k for k, _ in self._q), default=0)
+        self._unknown = connection.unknown_order(i, [s for _, s in self._substitution]) + s + self._pole
+        left, right, self._orders, self._reaches = {}, {}, [], []
+        for r, row in enumerate(rational.components[i].entries()):
+            numerators, denominator = connection.space.cleared(row)
+            left[r, r] = self._in_t(denominator, 1, 0)
+            right.update({(r, k): self._in_t(terms, -s * c, s + self._pole) for k, terms in enumerate(numerators)})
+            self._orders.append(_order(left[r, r]))
+            self._reaches.append(_order(chain(left[r, r], *(right[r, k] for k in range(len(row))))))
+        shape = connection.size, connection.size
+        self._left, self._right = (_by_monomials(self._field, shape, side) for side in (left, right))
+
+    def _in_t(self, terms: Terms, scale: Factor, power: int) -> Terms:
+        """Return a polynomial in the `z_i`, times a constant and a power of this `t`."""
+        result = {}
+        for index, a in terms.items():
+            pairs = list(zip(index, self._substitution, strict=True))
+            image = _moved(tuple(int(k * s) for k, (_, s) in pairs), self.i, int(power))
+            result[image] = self._field(a) * prod((c**k for k, (c, _) in pairs if c != 1), start=scale)
+        return result
+
+    def _flow(self, phi: Coefficients, exponents: Matrix) -> Coefficients:
+        """Return `G`."""
+        flow: Coefficients = {}
+        for index, term in phi.items():
+            summands = [(0, term * matrices.plus_scalar(exponents, index[self.i]))]
+            for k, summand in [*summands, *((k, term.scale(k * a)) for k, a in self._q)]:
+                key = _moved(index, self.i, k + self._pole)
+                flow[key] = flow[key] + summand if key in flow else summand
+        return flow
+
+    def _bounds(self, exponents: Matrix, columns: Sequence[Column]) -> list[list[float]]:
+        """Return, for each entry of the residual, the total degree below which the known terms determine it."""
+        bounds, couplings = [list[float]() for _ in self._orders], exponents.support()
+        for j, (known, entries) in enumerate(columns):
+            coupled = min((columns[k][0] for k, own in couplings if own == j), default=inf) + self._pole
+            trusted = self._unknown + _order(chain(*entries))
+            for row, order, reach in zip(bounds, self._orders, self._reaches, strict=True):
+                row.append(min(known + reach, order + coupled, order + trusted))
+        return bounds
+
+    def failure(self, exponents: Matrix, columns: Sequence[Column], phi: Coefficients) -> tuple[int, int] | None:
+        """Return an equation and a column that does not solve it, if there is one."""
+        bounds = self._bounds(exponents, columns)
+        stops, products = [max(row) for row in bounds], dict[Index, list[tuple[Matrix, Matrix]]]()
+        last = max(stops)
+        for weights, values in ((self._left, self._flow(phi, exponents)), (self._right, phi)):
+            for (first, weight), (second, value) in product(weights.items(), values.items()):
+                if sum(first) + sum(second) < last:
+                    products.setdefault(tuple(map(operator.add, first, second)), []).append((weight, value))
+        for index, pairs in sorted(products.items()):
+            rows = [r for r, stop in enumerate(stops) if sum(index) < stop]
+            residual = exponents.sum_of_products([(weight.rows(rows), value) for weight, value in pairs])
+            for r, j in sorted(residual.support()):
+                if sum(index) < bounds[rows[r]][j]:
+                    return rows[r], j
+        return None
+
+
 def check_substitution(
     connection: Connection, part: PfaffianExponentialPart, exponents: Sequence[Matrix], columns: Sequence[Column]
 ) -> None:
     r"""Check `\theta_i \Phi + \Phi (C_i + \theta_i q_i) = s_i z_i A_i \Phi`, as far as the terms of `\Phi` reach."""
-    space, field, substitution = connection.space, part.field(), part.substitution()
-    ring = PolynomialRing(field, len(substitution), [q.parent().variable_name() for q in part.exponential_part()])
-
-    def in_t(terms: Terms) -> Function:
-        return ring(
-            {
-                tuple(k * s for k, (_, s) in zip(index, substitution, strict=True)): field(a)
-                * prod(c**k for k, (c, _) in zip(index, substitution, strict=True))
-                for index, a in terms.items()
-            }
-        )
-
-    def order(f: Function) -> int:
-        return min(map(sum, f.exponents()))
-
     rational = connection.up_to(max(known for known, _ in columns))
-    phi = [[ring(dict(terms)) for terms in entries] for _, entries in columns]
-    for i, (t, q, (c, s)) in enumerate(zip(ring.gens(), part.exponential_part(), substitution, strict=True)):
-        pole = max((-k for k, _ in terms_of(q)), default=0)
-        growth = ring.sum(k * a * t ** (k + pole) for k, a in terms_of(q))
-        unknown = connection.unknown_order(i, [s for _, s in substitution]) + s + pole
-        weights = exponents[i].transpose().entries()
-        for r, row in enumerate(rational.components[i].entries()):
-            numerators, denominator = space.cleared(row)
-            left, right = in_t(denominator), [s * c * t ** (s + pole) * in_t(terms) for terms in numerators]
-            reach = min(order(f) for f in (left, *right) if f)
-            for j, column in enumerate(phi):
-                coupled = [k for k, weight in enumerate(weights[j]) if weight]
-                flow = t * column[r].derivative(t) + ring.sum(weights[j][k] * phi[k][r] for k in coupled)
-                residual = left * (t**pole * flow + growth * column[r])
-                residual -= ring.sum(f * g for f, g in zip(right, column, strict=True))
-                known = min([columns[j][0] + reach, *(columns[k][0] + order(left) + pole for k in coupled)])
-                trusted = order(left) + unknown + min((order(f) for f in column if f), default=0)
-                if residual and order(residual) < min(known, trusted):
-                    raise VerificationError(f"column {j} of a series fails equation {r} in {space.names[i]}")
+    equations = [_Equations(connection, rational, part, i) for i in range(len(exponents))]
+    for indices in related_columns(exponents):
+        own = [columns[j] for j in indices]
+        entries = {(r, j): terms for j, (_, column) in enumerate(own) for r, terms in enumerate(column)}
+        phi = _by_monomials(part.field(), (connection.size, len(own)), entries)
+        for equation, c in zip(equations, exponents, strict=True):
+            if wrong := equation.failure(c.block(indices), own, phi):
+                name = connection.space.names[equation.i]
+                raise VerificationError(f"column {indices[wrong[1]]} of a series fails equation {wrong[0]} in {name}")
 
 
 def check_rank(exponents: Sequence[Matrix], columns: Sequence[Column]) -> None:
