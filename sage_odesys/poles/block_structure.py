@@ -13,7 +13,6 @@ from ..algebra import matrices
 from ..algebra.fields import divide, has_parameters, is_extension
 from ..algebra.matrices import Matrix, graphs
 from ..algebra.matrices.eigenvalues import integer_eigenvalues
-from ..algebra.matrices.function_matrices import Rows
 from ..local.simple import SimpleForm, simple_form
 from .cleared_system import ClearedSystem
 from .lazy_residues import LazyResidues
@@ -36,13 +35,6 @@ def is_swollen(shear: Matrix) -> bool:
     if is_extension(shear.field):
         return any(map(is_swollen, matrices.slices_of(shear)))
     return any(entry.numerator().degree() > SWOLLEN_DEGREE for entry in shear.nonzero_entries().values())
-
-
-def block_diagonal_part(rows: Rows) -> Rows:
-    """Return a matrix with zeros beside the diagonal blocks of its finest block triangular form."""
-    blocks = graphs.triangular_blocks(len(rows), ((i, j) for i, row in enumerate(rows) for j, f in enumerate(row) if f))
-    owner, zero = {i: k for k, block in enumerate(blocks) for i in block}, rows[0][0].parent().zero()
-    return [[f if owner[i] == owner[j] else zero for j, f in enumerate(row)] for i, row in enumerate(rows)]
 
 
 def ordered_blocks(system: ClearedSystem) -> list[list[int]]:

@@ -16,7 +16,8 @@ from ....local.expansion import Expansion
 from ....local.exponential_tree import Part
 from ....local.germ import Germ, completion, germ_of, pole_order
 from ....local.particular import particular
-from ....poles.block_structure import LARGE_SIZE, block_diagonal_part
+from ....poles.block_structure import LARGE_SIZE
+from ....poles.cleared_system import diagonal_part
 from ....results import inhomogeneous, residuals, verification
 from ....results.chart import Chart
 from ....results.local_problem import LocalProblem
@@ -50,7 +51,7 @@ class SystemProblem(LocalProblem):
     def parts(self) -> list[Part]:
         if functions.is_rational(self.field) and has_parameters(self.field.base_ring()) and self.unknowns > LARGE_SIZE:
             # The entries beside the diagonal blocks change no exponential part, but make the reduction swell.
-            return invariants.exponential_parts(germ_of(block_diagonal_part(self.rows)))
+            return invariants.exponential_parts(germ_of(diagonal_part(self.rows)))
         return invariants.exponential_parts(self.germ)
 
     @cached_property
