@@ -16,6 +16,7 @@ from ..transforms.cyclic import companion
 from . import generic
 from .bases import Value
 from .chart import Chart
+from .style import Style
 
 Vector = Sequence[Function]
 
@@ -57,6 +58,10 @@ class Equation(Value):
     def right_side(self) -> Vector:
         """Return `b`."""
         raise AssertionError("every equation has a right-hand side")
+
+    def solution_text(self, style: Style, entries: Sequence[str]) -> str:
+        """Return the textbook form of a solution, given that of its entries."""
+        return style.column(entries)
 
     def is_polynomial(self, f: Function) -> bool:
         """Return whether an entry of a solution is a polynomial."""

@@ -145,7 +145,7 @@ class SolutionSpace(Printed, Value):
 
     def _line(self, style: Style, entries: Sequence[str]) -> str:
         """Return one solution, given the text of its entries."""
-        return style.column(entries)
+        return self._equation.solution_text(style, entries)
 
     def _listing(self, style: Style, form: Callable[[Vector], str]) -> str:
         noun, lines, suffix = f"{self._kind} solution", [], ""

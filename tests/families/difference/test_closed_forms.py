@@ -173,3 +173,17 @@ def test_verify_refuses_wrong_classes():
         HypergeometricClass(equation, ratio * x, basis).verify()
     with pytest.raises(VerificationError, match="dependent"):
         HypergeometricSolutions(equation, [solutions[0]] * 2).verify()
+
+
+def test_rational_solutions_of_a_recurrence_display_the_sequence():
+    solutions = LinearDifferenceSystem((n + 4) * u(n + 2) + u(n + 1) - (n + 1) * u(n) == 0).rational_solutions()
+    assert str(solutions.display()) == "1 rational solution:\nu(n) = 1/((n + 1)*(n + 2))"
+    assert [len(y) for y in solutions.basis()] == [2]
+
+
+def test_a_forcing_term_that_is_not_rational_becomes_an_unknown():
+    with pytest.raises(TypeError, match="further unknown"):
+        LinearDifferenceSystem(u(n + 1) == (n + 1) * u(n) - (-1) ** n)
+    h = function("h")
+    system = LinearDifferenceSystem.from_equations([u(n + 1) == (n + 1) * u(n) - h(n), h(n + 1) == -h(n)], [u, h])
+    assert [y[0] for y in system.terms([1, 1], 7)] == [1, 0, 1, 2, 9, 44, 265]

@@ -235,7 +235,7 @@ def recurrences(equations: Any, unknowns: Any, variable: Any, q: Any) -> Recurre
         if function_kernels(f, x):
             hint = f"; for a recurrence in q^{x}, give q=" if q is None and _powers_of(f, x) else ""
             if label.startswith(labels[-1]):
-                hint += "; or make it a further unknown, with a recurrence of its own"
+                hint += "; or make it a further unknown, with a recurrence of its own, as h(n + 1) == 2*h(n) for 2^n"
             raise TypeError(f"a difference system needs rational functions of {x}, but {label} is {f}{hint}")
     step, flat = read(values, x, q)
     terms = [(k, names.index(str(call.operator()))) for k, call in zip(shifts, calls, strict=True)]

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from sage.symbolic.ring import SR
+
 from .... import storage
 from ....algebra.fields import functions
 from ....algebra.matrices import function_matrices
@@ -13,6 +15,7 @@ from ....algebra.types import Expression, Function, Scalar
 from ....results import generic
 from ....results.chart import Chart
 from ....results.solved_equations import Equation, Vector
+from ....results.style import Style
 from ..algorithms.steps import Step
 
 Label = tuple[str, int]
@@ -72,3 +75,13 @@ class DifferenceEquation(Equation):
     def shown(self) -> list[int]:
         """Return the entries of `Y` that are printed: the sequences themselves, if they have names."""
         return [i for i, (_, shift) in enumerate(self.labels) if not shift] or list(range(len(self.rows)))
+
+    def sequences_text(self, style: Style) -> str:
+        """Return the names of the entries that are :meth:`shown`, each with its argument."""
+        argument = style.bracket(style.show(SR.var(self.field.variable_name())))
+        return style.column([style.show(SR.var(self.labels[i][0])) + argument for i in self.shown()])
+
+    def solution_text(self, style: Style, entries: Sequence[str]) -> str:
+        if not self.labels:
+            return super().solution_text(style, entries)
+        return f"{self.sequences_text(style)} = {style.column([entries[i] for i in self.shown()])}"

@@ -122,11 +122,7 @@ class Notation:
             text = (front if entries[0] == "1" else front * Product(QQ.one(), after=(entries[0],))).text(style)
         else:
             text = style.times(["" if front == ONE else front.text(style), style.column(entries)])
-        if not self.equation.labels:
-            return text
-        names = [self.equation.labels[i][0] for i in self.equation.shown()]
-        calls = [style.show(SR.var(name)) + style.bracket(style.show(self.x)) for name in names]
-        return f"{style.column(calls)} {relation} {text}"
+        return f"{self.equation.sequences_text(style)} {relation} {text}" if self.equation.labels else text
 
 
 def power(style: Style, base: str, exponent: Rational) -> Product:
