@@ -15,11 +15,11 @@ import numpy as np
 from ..algebra import fields, matrices
 from ..algebra.fields import functions
 from ..algebra.fields.extensions import Embedding
-from ..algebra.matrices import Matrix, graphs
+from ..algebra.matrices import Matrix, function_matrices, graphs
 from ..algebra.matrices.function_matrices import Rows
 from ..algebra.matrices.kernels.denominators import ByGcd
 from ..algebra.matrices.kernels.fraction_rows import denominators_of
-from ..algebra.series import MatrixSeries, combination, conversion, fractions, polynomial, sum_of_products
+from ..algebra.series import MatrixSeries, combination, conversion, fractions, sum_of_products
 from ..algebra.series.tropical import Valuations
 from ..algebra.types import Factor, Field, Function, SageMatrix, Scalar
 from ..local.germ import pole_order
@@ -27,7 +27,7 @@ from ..local.germ import pole_order
 Failure = tuple[int, int]
 """The number of an equation, and that of a column which does not solve it."""
 
-_FEW_COLUMNS = 4
+_FEW_COLUMNS, _SHORT_SERIES = 4, 16
 
 
 def are_faster(field: Field, series: Rows) -> bool:
@@ -151,11 +151,26 @@ def _failure(factors: Sequence[tuple[MatrixSeries, Valuations]], values: Sequenc
     return None
 
 
+def _short_sides(rows: Rows, length: float) -> tuple[Rows, Rows]:
+    r"""
+    Return `N` and a diagonal `D` with `A = D^{-1} N`, for the substitution of a series with ``length`` terms.
+
+    With `D = 1`, each term of the residual meets all earlier ones. For a long series, polynomials have fewer terms.
+    """
+    field = rows[0][0].parent()
+    left, right = [*map(list, function_matrices.identity(field, len(rows)))], list(rows)
+    for i, row in enumerate(rows):
+        if length > max(_SHORT_SERIES, *(2 * f.denominator().degree() for f in row)):
+            numerators, denominator = fields.clear_denominators(row)
+            left[i][i], right[i] = field(denominator), [*map(field, numerators)]
+    return right, left
+
+
 def system_failure(rows: Rows, c: Scalar, s: int, q: Function, exponents: SageMatrix, series: Rows) -> Failure | None:
     """Return where :func:`.verification.check_substitution` fails, if it does."""
-    field, size = series[0][0].base_ring(), len(rows)
-    one = polynomial({0: matrices.identity(field, size)}), np.where(np.identity(size), 0, inf)
-    factors = [_in_t(rows, field, c, s, 1), one]
+    field, length = series[0][0].base_ring(), max(functions.precision(f) for f in series[0]) / s
+    n, d = _short_sides(rows, length)
+    factors = [_in_t(n, field, c, s, 1), _in_t(d, field, c, s, 0)]
     for indices, columns in _column_sets(q, exponents, series):
         if wrong := _failure(factors, [columns, columns.theta(~field(-s), 0)]):
             return wrong[0], indices[wrong[1]]

@@ -98,6 +98,17 @@ def test_late_terms_come_from_the_short_recurrence(monkeypatch):
     assert_solves(system, solutions)
 
 
+@pytest.mark.parametrize("power", [1, 10, 19])
+def test_the_certificate_rejects_a_wrong_term_of_a_long_series(power):
+    system = LinearDifferentialSystem([[eps / x + 1 / (x + 1), 0], [1 / (x + eps), 1 / (x * (x + 2))]])
+    [block] = system.formal_solutions(20)
+    data, series = (system.matrix().rows(), *block.substitution(), block.exponential_part()), block.series()
+    verification.check_substitution(*data, block.exponent_matrix(), series.rows())
+    series = series + matrix(series.base_ring(), 2, 2, {(1, 0): series.base_ring().gen() ** power})
+    with pytest.raises(VerificationError, match=r"column 0 .* fails equation 1"):
+        verification.check_substitution(*data, block.exponent_matrix(), series.rows())
+
+
 def test_an_enormous_gap_is_crossed_only_without_coupling():
     a = matrix.diagonal(F, [k * eps / x + 1 / (x + 1) for k in range(8)] + [10**6 / x])
     a[3, 1] = 1 / x**2
