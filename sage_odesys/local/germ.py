@@ -52,6 +52,8 @@ class Germ:
 
 def pole_order(rows: Rows) -> int:
     """Return the order of the pole of the known terms at the origin, or zero."""
+    if functions.is_rational(rows[0][0].parent()):
+        return max((int(f.denominator().valuation()) for row in rows for f in row if f), default=0)
     return -int(min(functions.valuation_below(f, 0) for row in rows for f in row))
 
 

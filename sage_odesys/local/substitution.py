@@ -102,7 +102,12 @@ class ForwardRecurrence(Recurrence):
     def __init__(self, form: ExplicitForm, exponents: Exponents, group: ExponentClass) -> None:
         super().__init__(form.form.system, exponents, group)
         self._form = form
-        self._minus_nilpotent = lru_cache(maxsize=1)(lambda c: -matrices.plus_scalar(c, group.factor[0]).reduced())
+        self._nilpotent_part = lru_cache(maxsize=1)(self._nilpotent_of)
+
+    def _nilpotent_of(self, c: Matrix) -> tuple[Matrix, int]:
+        r"""Return `\rho - C`, and the number of its nonzero powers."""
+        nilpotent = -matrices.plus_scalar(c, self._factor[0]).reduced()
+        return nilpotent, len(list(linear.orbit(nilpotent, nilpotent)))
 
     def _is_late(self, k: int) -> bool:
         """Return whether step ``k`` has fewer products with `D` and `N` than with `B`, which has no last term."""
@@ -126,7 +131,7 @@ class ForwardRecurrence(Recurrence):
 
     def _by_substitution(self, products: Products, c: Matrix, k: int) -> Matrix:
         r"""Return `Z_k` at a step without resonance, where `C` is `\rho` plus a nilpotent matrix."""
-        nilpotent, value = self._minus_nilpotent(c), k - self._factor[0]
+        (nilpotent, powers), value = self._nilpotent_part(c), k - self._factor[0]
         solved = matrices.zero(self.field, 0, self.ncols)
         for level in self._form.levels:
             pairs = [(level.coupling, solved), *((left.rows(level.rows), term) for left, term in products)]
@@ -134,8 +139,8 @@ class ForwardRecurrence(Recurrence):
             if term:
                 resolvent = level.resolvent(value)
                 total = term = resolvent * term
-                while nilpotent and (term := term * nilpotent):
-                    term = resolvent * term
+                for _ in range(powers):
+                    term = resolvent * (term * nilpotent)
                     total += term
             solved = solved.stack(total.reduced())
         return solved.rows(self._form.places)

@@ -153,3 +153,12 @@ def test_block_resolvents(field):
 def test_levels_involve_only_earlier_ones():
     entries = [(0, 3), (3, 0), (0, 1), (2, 1), (4, 2), (4, 3), (5, 5)]
     assert [sorted(level) for level in graphs.levels(6, entries)] == [[[1], [5]], [[0, 3], [2]], [[4]]]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_relations_involve_only_entangled_rows(seed):
+    rng = Random(seed)
+    a = matrix(QQ, 9, 8, lambda i, j: rng.choice([0, 0, 0, 0, 1, 2]))
+    rows = graphs.entangled_rows(9, a.nonzero_positions())
+    assert a.left_nullity() == a[rows].left_nullity() > 0
+    assert graphs.entangled_rows(3, [(0, 0), (1, 0), (1, 1), (2, 1), (2, 2)]) == []

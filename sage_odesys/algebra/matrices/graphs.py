@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from graphlib import TopologicalSorter
 
@@ -57,3 +58,14 @@ def levels(size: int, entries: Iterable[tuple[int, int]]) -> list[list[list[int]
 def reachable(size: int, entries: Iterable[tuple[int, int]], columns: Iterable[int]) -> set[int]:
     """Return the rows in which some power of the matrix can be nonzero in one of ``columns``."""
     return set(_graph(size, ((j, i) for i, j in entries)).depth_first_search(list(columns)))
+
+
+def entangled_rows(size: int, entries: Iterable[tuple[int, int]]) -> list[int]:
+    """Return the rows that may take part in a relation: a row that is alone in a column cannot, and is left out."""
+    rows, positions = set(range(size)), list(entries)
+    while True:
+        counts = Counter(j for _, j in positions)
+        if not (alone := {i for i, j in positions if counts[j] == 1}):
+            return sorted(rows)
+        rows -= alone
+        positions = [(i, j) for i, j in positions if i in rows]

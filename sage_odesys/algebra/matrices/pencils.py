@@ -16,7 +16,7 @@ from sage.rings.finite_rings.finite_field_constructor import GF
 
 from .. import fields, matrices
 from ..fields.modular import reduction_of
-from . import Matrix, linear
+from . import Matrix, graphs, linear
 from .linear import Subspace
 
 _SMALL_SIZE = 8
@@ -57,10 +57,21 @@ def _is_evidently_regular(d: Matrix, n: Matrix) -> bool:
     return False
 
 
+def _has_evidently_independent_rows(both: Matrix) -> bool:
+    """Return whether the pattern, with a look at the rows that it leaves open, proves full rank with parameters."""
+    if not fields.has_parameters(both.field):
+        return False
+    support = both.support()
+    if len({i for i, _ in support}) < both.nrows:
+        return False
+    rest = both.rows(graphs.entangled_rows(both.nrows, support))
+    return rest.has_full_rank_at_a_point() if rest.nrows > _SMALL_SIZE else linear.rank(rest) == rest.nrows
+
+
 def dependent_rows(d: Matrix, n: Matrix) -> tuple[Subspace, Subspace] | None:
     """Return the whole space and its smaller image, if the rows of the pencil are dependent over the constants."""
     both = d.augment(n) if d else n
-    if d.nrows > _SMALL_SIZE and both.has_full_rank_at_a_point():
+    if d.nrows > _SMALL_SIZE and _has_evidently_independent_rows(both):
         return None
     target = linear.image(both)
     if target.dimension == d.nrows:

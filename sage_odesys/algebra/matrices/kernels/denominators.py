@@ -77,7 +77,9 @@ class Denominators(ABC):
     def joined(self, entries: dict[int, tuple[Polynomial, Denominator]]) -> Row:
         """Return the row of some fractions."""
         if len(entries) <= 1:
-            return next((({j: top}, bottom) for j, (top, bottom) in entries.items()), self.zero_row)
+            for j, (top, bottom) in entries.items():
+                return {j: top}, bottom
+            return self.zero_row
         common, cofactors = self.common([bottom for _, bottom in entries.values()])
         pairs = zip(entries.items(), cofactors, strict=True)
         numerators = {j: top if cofactor is self.one else top * cofactor for (j, (top, _)), cofactor in pairs}
@@ -104,10 +106,12 @@ class Denominators(ABC):
             return self.scaled(rows[0], weights[0], divisor) if rows else self.zero_row
         common, cofactors = self.common([denominator for _, denominator in rows])
         total: Numerators = {}
-        for weight, cofactor, (numerators, _) in zip(weights, cofactors, rows, strict=True):
-            if cofactor is not self.one:
-                weight = weight * cofactor
-            if weight.is_one():
+        one = self.one
+        for k, (numerators, _) in enumerate(rows):
+            weight, cofactor = weights[k], cofactors[k]
+            if cofactor is not one:
+                weight = cofactor if weight is one else weight * cofactor
+            if weight is one or weight.is_one():
                 for j, entry in numerators.items():
                     total[j] = total[j] + entry if j in total else entry
             else:

@@ -119,13 +119,13 @@ class FractionMatrix(Matrix):
         cls, arithmetic: Denominators, nrows: int, ncols: int, entries: Mapping[tuple[int, int], Scalar]
     ) -> FractionMatrix:
         rows: list[dict[int, tuple[Polynomial, Denominator]]] = [{} for _ in range(nrows)]
-        last = fraction = None
+        # On a diagonal, a few entries are often repeated.
+        fractions: dict[int, tuple[Polynomial, Denominator]] = {}
         for (i, j), entry in entries.items():
-            # On a diagonal, one entry is often repeated.
-            if entry is not last:
-                last, fraction = entry, arithmetic.split(arithmetic.field(entry)) if entry else None
-            if fraction:
-                rows[i][j] = fraction
+            if entry:
+                if id(entry) not in fractions:
+                    fractions[id(entry)] = arithmetic.split(arithmetic.field(entry))
+                rows[i][j] = fractions[id(entry)]
         return cls(arithmetic, [_Lowest(arithmetic.joined(row)) for row in rows], ncols)
 
     def _guard(self, *others: FractionMatrix) -> immediate:
@@ -303,22 +303,41 @@ class FractionMatrix(Matrix):
                     starting.setdefault(min(row[0]), []).append(row)
         return triangular
 
-    def echelon(self) -> tuple[FractionMatrix, list[int]]:
+    def _free_parts(self) -> dict[int, Row]:
+        """Return, by pivot column, the rows of the reduced echelon form without their pivots, cancelled."""
         arithmetic, triangular = self._arithmetic, self._triangular_rows()
         # Clear above the pivots, from the last row up.
         finished: dict[int, Row] = {}
         for pivot, (numerators, denominator) in reversed(triangular.items()):
             free = {j: entry for j, entry in numerators.items() if j not in triangular}
-            later = [j for j in numerators if j in triangular and finished[j][0]]
             if len(free) == len(numerators):
                 finished[pivot] = numerators, denominator
                 continue
+            later = [j for j in numerators if j in triangular and finished[j][0]]
             weights = [arithmetic.one, *(-numerators[j] for j in later)]
             rows = [(free, arithmetic.trivial), *(finished[j] for j in later)]
             with _timely(arithmetic, *rows):
                 finished[pivot] = arithmetic.cancelled(*arithmetic.combination(weights, rows, denominator))
-        result = [({j: arithmetic.expanded(finished[j][1]), **finished[j][0]}, finished[j][1]) for j in triangular]
-        return FractionMatrix(arithmetic, [*map(_Lowest, result)], self.ncols), list(triangular)
+        return {pivot: finished[pivot] for pivot in triangular}
+
+    def echelon(self) -> tuple[FractionMatrix, list[int]]:
+        arithmetic, parts = self._arithmetic, self._free_parts()
+        rows: list[Row] = [
+            _Lowest(({pivot: arithmetic.expanded(denominator), **numerators}, denominator))
+            for pivot, (numerators, denominator) in parts.items()
+        ]
+        return FractionMatrix(arithmetic, rows, self.ncols), list(parts)
+
+    def quick_kernel(self) -> tuple[FractionMatrix, list[int]]:
+        arithmetic, parts = self._arithmetic, self._free_parts()
+        places = {j: k for k, j in enumerate(j for j in range(self.ncols) if j not in parts)}
+        rows: list[Row] = [
+            _Lowest(({places[k]: -entry for k, entry in parts[j][0].items()}, parts[j][1]))
+            if j in parts
+            else _Lowest(({places[j]: arithmetic.one}, arithmetic.trivial))
+            for j in range(self.ncols)
+        ]
+        return FractionMatrix(arithmetic, rows, len(places)), list(places)
 
 
 def _without(numerators: Numerators, column: int) -> Numerators:
