@@ -38,7 +38,8 @@ lint: $(VENV)/.lint-tools
 	$(VENV)/bin/lint-imports
 
 bench: $(VENV)/.installed
-	$(VENV)/bin/python benchmarks/run.py $(if $(FEYNMAN),--feynman "$(FEYNMAN)") $(if $(WORKLOADS),"$(WORKLOADS)")
+	$(VENV)/bin/python benchmarks/run.py $(if $(FEYNMAN),--feynman "$(FEYNMAN)") \
+		$(if $(BASELINE),--baseline "$(BASELINE)") $(if $(WORKLOADS),"$(WORKLOADS)")
 
 # All that the other targets would install one by one. Python compiles only the modules that get used.
 tools:

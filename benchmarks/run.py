@@ -12,6 +12,7 @@ import sys
 from fnmatch import fnmatch
 from pathlib import Path
 
+import baseline
 import closed_forms
 import cluster
 import families
@@ -40,9 +41,11 @@ def main() -> int:
     parser.add_argument(
         "--feynman", type=Path, metavar="FOLDER", help="add the systems in Fuchsia's folder of examples"
     )
+    parser.add_argument("--baseline", type=Path, metavar="FOLDER", help="compare with a checkout of commit 42f6563")
     options = parser.parse_args()
     everything = [*families.workloads(), *(feynman.workloads(options.feynman) if options.feynman else ())]
     everything += [*operator_collections.reports(options.cutoff), *cluster.reports(options.feynman)]
+    everything += baseline.reports(options.baseline, options.feynman)
     everything += closed_forms.reports(options.cutoff)
     everything += factorization.reports(options.cutoff)
     chosen = [w for w in everything if any(fnmatch(w.name, pattern) for pattern in options.patterns)]
