@@ -13,7 +13,7 @@ and solved for the diagonal blocks of `B_0` in turn. Off the resonances it has o
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from math import inf
 
 from ..algebra import matrices, series
@@ -21,6 +21,7 @@ from ..algebra.fields import ground_of, is_parameter_field, swells
 from ..algebra.matrices import Matrix, graphs, linear
 from ..algebra.matrices.resolvents import BlockResolvent
 from ..algebra.series import MatrixSeries
+from ..algebra.types import Scalar
 from .exponential_tree import Part
 from .exponents import ExponentClass, Exponents
 from .germ import Germ, explicit_system
@@ -75,6 +76,7 @@ class ExplicitForm:
         assert germ.rows is not None
         self._system = system = germ.system
         self.bandwidth = max(system.d.end, system.n.end)
+        # A germ with many denominators has no last term, and no D either.
         self.form = _without_d(system if self.bandwidth == inf else explicit_system(germ.rows, system.k))
         leading = self.form.system.n[0]
         levels = graphs.levels(system.size, leading.support())
@@ -96,18 +98,19 @@ class ExplicitForm:
         return linear.inverse(self.banded.system.d[0])
 
 
+def _nilpotent_part(exponent: Scalar, c: Matrix) -> tuple[Matrix, int]:
+    r"""Return `\rho - C` for the only eigenvalue `\rho` of `C`, and the number of its nonzero powers."""
+    nilpotent = matrices.plus_scalar(-c, exponent).reduced()
+    return nilpotent, len(list(linear.orbit(nilpotent, nilpotent)))
+
+
 class ForwardRecurrence(Recurrence):
     """The recurrence of an explicit form."""
 
     def __init__(self, form: ExplicitForm, exponents: Exponents, group: ExponentClass) -> None:
         super().__init__(form.form.system, exponents, group)
         self._form = form
-        self._nilpotent_part = lru_cache(maxsize=1)(self._nilpotent_of)
-
-    def _nilpotent_of(self, c: Matrix) -> tuple[Matrix, int]:
-        r"""Return `\rho - C`, and the number of its nonzero powers."""
-        nilpotent = -matrices.plus_scalar(c, self._factor[0]).reduced()
-        return nilpotent, len(list(linear.orbit(nilpotent, nilpotent)))
+        self._nilpotent_part = lru_cache(maxsize=1)(partial(_nilpotent_part, -group.factor[0]))
 
     def _is_late(self, k: int) -> bool:
         """Return whether step ``k`` has fewer products with `D` and `N` than with `B`, which has no last term."""
@@ -130,7 +133,11 @@ class ForwardRecurrence(Recurrence):
         return self._by_substitution(products, c, k) if products else self.zero, c
 
     def _by_substitution(self, products: Products, c: Matrix, k: int) -> Matrix:
-        r"""Return `Z_k` at a step without resonance, where `C` is `\rho` plus a nilpotent matrix."""
+        r"""
+        Return `Z_k` at a step without resonance, where `C` is `\rho` plus a nilpotent matrix.
+
+        On a level with the right-hand side `R` and the resolvent `G`, it is `\sum G^{m+1} R (\rho - C)^m`.
+        """
         (nilpotent, powers), value = self._nilpotent_part(c), k - self._factor[0]
         solved = matrices.zero(self.field, 0, self.ncols)
         for level in self._form.levels:

@@ -91,11 +91,8 @@ def series_columns(series: MatrixSeries, first: int, stops: Sequence[int], field
     for j, stop in enumerate(stops):
         # The classes of the elements convert several times faster than their rings.
         zero = field(power_series(0, stop - first))
-        column = (
-            field.element_class(field, power_series.element_class(power_series, p, stop - first)) if p else zero
-            for p in entries[j :: series.ncols]
-        )
-        columns.append([f or zero for f in column])
+        column = (p and power_series.element_class(power_series, p, stop - first) for p in entries[j :: series.ncols])
+        columns.append([field.element_class(field, f) if f else zero for f in column])
     return columns
 
 

@@ -76,10 +76,11 @@ class Denominators(ABC):
 
     def joined(self, entries: dict[int, tuple[Polynomial, Denominator]]) -> Row:
         """Return the row of some fractions."""
-        if len(entries) <= 1:
-            for j, (top, bottom) in entries.items():
-                return {j: top}, bottom
+        if not entries:
             return self.zero_row
+        if len(entries) == 1:
+            [(j, (top, bottom))] = entries.items()
+            return {j: top}, bottom
         common, cofactors = self.common([bottom for _, bottom in entries.values()])
         pairs = zip(entries.items(), cofactors, strict=True)
         numerators = {j: top if cofactor is self.one else top * cofactor for (j, (top, _)), cofactor in pairs}

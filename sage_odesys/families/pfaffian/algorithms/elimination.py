@@ -38,12 +38,6 @@ from ....support.settings import limits
 from .components import Component
 
 
-def _inverted(shear: MatrixSeries) -> MatrixSeries:
-    """Return the inverse of a column step of a simple form."""
-    one = matrices.identity(shear.field, shear.nrows)
-    return series.polynomial({-1: one - shear[0], 0: one - shear[1]})
-
-
 def _stored(source: MatrixSeries) -> MatrixSeries:
     return source.expanded() if source.end < inf else source
 
@@ -195,8 +189,7 @@ class Elimination:
         # Step 3: the other equations, in coordinates on the columns of W.
         # The constant term of this row matrix times W is the identity, whatever the other variables are.
         coordinates = series.constant(linear.inverse(frame.right).rows(self._pencil.finite))
-        for step in reversed(form.column_steps):
-            coordinates = (coordinates * _inverted(step)).expanded()
+        coordinates = (coordinates * form.inverse_transformation).expanded()
         self._rows = [
             component.expanded.map(lambda piece: coordinates * piece.substitute(part.c, part.s), part.field)
             for component in components
